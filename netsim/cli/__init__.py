@@ -1,0 +1,67 @@
+"""The command line: arguments in, a library call, the result out."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from netsim.cli import check, examples, render, run
+from netsim.cli.terminal import complain
+from netsim.diagnostics import ModelError, UsageError
+from netsim.engine.loader import COMPILED
+from netsim.extras import MissingExtra
+from netsim.version import VERSION
+
+app = typer.Typer(
+    help="Run, check and draw network simulation models in the line of Q-GERT and SLAM II.",
+    epilog="Try: netsim run sstow",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run.run, check.check, render.render, examples.examples):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"netsim {VERSION} ({'compiled' if COMPILED else 'plain Python'} engine)")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version and the engine.",
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit status: 0 done, 1 the model or its run is at fault, 2 wrong usage."""
+    try:
+        app(prog_name="netsim")
+    except ModelError as problem:
+        complain(str(problem))
+        sys.exit(1)
+    except (UsageError, MissingExtra) as problem:
+        text = str(problem)
+        complain(text if ": error: " in text else f"error: {text}")
+        sys.exit(2)
+    except OSError as problem:
+        complain(f"error: cannot write {problem.filename or 'the output'}: {problem.strerror}")
+        # Python would flush standard output on the way out, and fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,30 @@
+"""Printing to a terminal or a pipe, whatever its encoding."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from typing import TextIO
+
+from netsim.diagnostics import Diagnostic, printable
+
+
+def _write(stream: TextIO, text: str) -> None:
+    encoding = stream.encoding or "utf-8"
+    if not "±".encode(encoding, "ignore"):
+        text = text.replace("±", "~")
+    stream.write(text.encode(encoding, "replace").decode(encoding))
+    stream.flush()
+
+
+def show(text: str) -> None:
+    _write(sys.stdout, text)
+
+
+def complain(text: str) -> None:
+    _write(sys.stderr, "".join(printable(line) + "\n" for line in text.split("\n")))
+
+
+def warn(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        complain(str(diagnostic))

@@ -1,0 +1,148 @@
+"""Places in users' files, and the messages that point at them."""
+
+from __future__ import annotations
+
+import bisect
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+_SHOWN_COLUMNS = 100
+_UNPRINTABLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """The text, of the same length, with nothing in it that a terminal would act on."""
+    return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "?", text)
+
+
+def display_width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A text with `\\n` between its lines. `path` is where it was read from, if anywhere."""
+
+    name: str
+    text: str
+    path: Path | None = None
+
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer("\n", self.text))]
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    @property
+    def line(self) -> int:
+        return bisect.bisect_right(self.source.line_starts, self.start)
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.line_starts[self.line - 1] + 1
+
+    def through(self, last: Span) -> Span:
+        return Span(self.source, self.start, last.end)
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """`message` gives the cause and `hint` the likely fix."""
+
+    severity: str
+    message: str
+    span: Span | None = None
+    hint: str = ""
+
+    def __str__(self) -> str:
+        if self.span is None:
+            lines = [f"{self.severity}: {self.message}", *([f"  {self.hint}"] if self.hint else [])]
+        else:
+            lines = [f"{self.span}: {self.severity}: {self.message}", *self._excerpt(self.span)]
+        return "\n".join(printable(line).rstrip() for line in lines)
+
+    def _excerpt(self, span: Span) -> list[str]:
+        before = span.column - 1
+        start = span.start - before
+        if before > _SHOWN_COLUMNS - 20:
+            start, before = span.start - 40, 40
+        shown = span.source.text[start : start + _SHOWN_COLUMNS].partition("\n")[0]
+        carets = "^" * max(display_width(shown[before : before + span.end - span.start]), 1)
+        gutter = f"{span.line:5} | "
+        margin = " " * (len(gutter) - 2) + "| "
+        return [
+            gutter + shown,
+            f"{margin}{' ' * display_width(shown[:before])}{carets} {self.hint}",
+        ]
+
+
+def error(span: Span | None, message: str, hint: str = "") -> Diagnostic:
+    return Diagnostic("error", message, span, hint)
+
+
+def warning(span: Span | None, message: str, hint: str = "") -> Diagnostic:
+    return Diagnostic("warning", message, span, hint)
+
+
+def in_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """By place, and one for each place and fix: a loop repeats its faults for every row."""
+    distinct: dict[object, Diagnostic] = {}
+    for found in diagnostics:
+        kind = re.sub(r"\[[^\]]*\]", "", found.message)
+        distinct.setdefault((found.span, found.severity, kind), found)
+    return tuple(
+        sorted(
+            distinct.values(),
+            key=lambda found: (found.span.source.name, found.span.start) if found.span else ("", 0),
+        )
+    )
+
+
+def suggestion(name: str, known: Iterable[str], otherwise: str = "") -> str:
+    from difflib import get_close_matches
+
+    close = get_close_matches(name, sorted(known), n=1, cutoff=0.6)
+    return f"did you mean {close[0]}?" if close else otherwise
+
+
+def listing(names: Iterable[str], most: int = 8, last: str = "and") -> str:
+    items = list(names)
+    if len(items) > most:
+        return f"{', '.join(items[:most])} and {len(items) - most} more"
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+class ModelError(Exception):
+    """The model or its run is at fault. Its text is every message, as the command prints them."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+class UsageError(ValueError):
+    """An option or an argument is wrong, whatever the model."""

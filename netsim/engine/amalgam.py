@@ -1,0 +1,83 @@
+"""Joins the kernel's files into one Cython module, so that C can inline across them.
+
+The package build runs this file on its own, before any dependency is installed.
+"""
+
+from __future__ import annotations
+
+import ast
+import hashlib
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+KERNEL = Path(__file__).parent / "kernel"
+PACKAGE = "netsim.engine.kernel"
+UNCOMPILED_ONLY = ("__init__", "cython", "native")
+
+
+def fingerprint() -> str:
+    """Changes whenever the kernel's source does, so that a stale build is never used."""
+    digest = hashlib.sha256()
+    for path in sorted([*KERNEL.glob("*.py"), *KERNEL.glob("*.pxi"), Path(__file__)]):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def source() -> str:
+    bodies: dict[str, str] = {}
+    needs: dict[str, list[str]] = {}
+    for path in sorted(KERNEL.glob("*.py")):
+        if path.stem not in UNCOMPILED_ONLY:
+            joiner = _Joiner()
+            tree = joiner.visit(ast.parse(path.read_text(encoding="utf-8")))
+            bodies[path.stem] = f"# {path.name}\n{ast.unparse(tree)}"
+            needs[path.stem] = joiner.imported
+    order = [name for name in TopologicalSorter(needs).static_order() if name in bodies]
+    return "\n\n".join(
+        [
+            "from __future__ import annotations",
+            (KERNEL / "native.pxi").read_text(encoding="utf-8"),
+            f'FINGERPRINT = "{fingerprint()}"',
+            *(bodies[name] for name in order),
+            "",
+        ]
+    )
+
+
+def _expression(text: str) -> ast.expr:
+    return ast.parse(text, mode="eval").body
+
+
+class _Joiner(ast.NodeTransformer):
+    """Drops the kernel's own imports, and respells annotations that Cython would make slow."""
+
+    def __init__(self) -> None:
+        self.imported: list[str] = []
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
+        module = node.module or ""
+        if module != "__future__" and not module.startswith(PACKAGE):
+            return node
+        self.imported.append(module.rpartition(".")[2])
+        return None
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        # Given `list[Step]`, Cython would test the type of every item that is read.
+        return node.value if ast.unparse(node.value) == "list" else self.generic_visit(node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        # A C function signals an exception by -1, instead of counting references to None.
+        self.generic_visit(node)
+        if {"cython.cfunc", "cython.ccall"}.isdisjoint(map(ast.unparse, node.decorator_list)):
+            return node
+        returns = ast.unparse(node.returns or _expression("None"))
+        if returns == "None":
+            node.returns = _expression("cython.int")
+            for inner in ast.walk(node):
+                if isinstance(inner, ast.Return):
+                    inner.value = _expression("0")
+        if returns in ("None", "cython.bint"):
+            node.decorator_list.append(_expression("cython.exceptval(-1, check=False)"))
+        elif returns.startswith("cython."):
+            node.decorator_list.append(_expression("cython.exceptval(-1, check=True)"))
+        return node

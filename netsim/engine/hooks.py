@@ -1,0 +1,114 @@
+"""Calling the user's Python for EVENT, USERF and ALLOC, and at the start and finish of a run."""
+
+from __future__ import annotations
+
+import math
+import traceback
+from collections.abc import Mapping
+from functools import partial
+from numbers import Real
+from typing import Any
+
+from netsim.diagnostics import Span
+from netsim.engine.assembly import Assembly
+from netsim.engine.loader import kernel
+from netsim.engine.state import State
+
+FUNCTIONS = ("start", "event", "userf", "alloc", "finish")
+
+
+class Hooks:
+    """`functions` is any object, such as a module, that has some of FUNCTIONS."""
+
+    def __init__(self, functions: object) -> None:
+        self.functions = functions
+        self.scheduled: dict[float, kernel.Call] = {}
+
+    def attach(self, assembly: Assembly) -> None:
+        self.assembly = assembly
+        self.state = State(assembly, self.scheduled_event)
+
+    def scheduled_event(self, code: float) -> kernel.Call:
+        if code not in self.scheduled:
+            run, span = self.assembly.run, self.assembly.network.span
+            exit = kernel.Exit(run, f"EVENT {code:g}", span)
+            self.scheduled[code] = kernel.Call(
+                run, exit, partial(self.event, span, kernel.Constant(code))
+            )
+        return self.scheduled[code]
+
+    def start(self) -> None:
+        self.state._runs += 1
+        if hasattr(self.functions, "start"):
+            self.call("start", self.assembly.network.span, 0)
+
+    def finish(self) -> None:
+        if hasattr(self.functions, "finish"):
+            self.call("finish", self.assembly.network.span, 0)
+
+    def event(self, span: Span, code: kernel.Expression, e: int) -> None:
+        self.call("event", span, e, _plain(code.evaluate(e)))
+
+    def user_function(self, span: Span, code: float, e: int) -> float:
+        value = self.call("userf", span, e, _plain(code))
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise kernel.Fault(
+                f"userf(sim, {code:g}) returned {value!r}", "it must return a finite number", span
+            )
+        return float(value)
+
+    def allocate(self, span: Span, rule: int, e: int) -> list[tuple[kernel.Resource, float]] | None:
+        answer = self.call("alloc", span, e, rule)
+        if answer is None or answer is False:
+            return None
+        hint = 'it returns None to wait, or free units to seize, as in {"CREW": 2}'
+        if not isinstance(answer, Mapping):
+            raise kernel.Fault(f"alloc(sim, {rule}) returned {answer!r}", hint, span)
+        granted: dict[kernel.Resource, float] = {}
+        for name, units in answer.items():
+            try:
+                resource = self.state._resource(name)
+            except (LookupError, TypeError, ValueError) as problem:
+                raise kernel.Fault(f"alloc(sim, {rule}): {problem}", hint, span) from None
+            free = max(self.state.available(name) - granted.get(resource, 0.0), 0.0)
+            if not isinstance(units, Real) or not 0 <= float(units) <= free or float(units) % 1:
+                raise kernel.Fault(
+                    f"alloc(sim, {rule}) asks for {units!r} of {name}, which has {free:g} free",
+                    hint,
+                    span,
+                )
+            granted[resource] = granted.get(resource, 0.0) + float(units)
+        return list(granted.items())
+
+    def call(self, name: str, span: Span, e: int, *arguments: float) -> Any:
+        function = getattr(self.functions, name, None)
+        if not callable(function):
+            raise kernel.Fault(
+                f"the hooks have no function {name}", f"add def {name}(sim, code)", span
+            )
+        state = self.state
+        outer = state._slot, state._may_interfere
+        state._slot, state._may_interfere = e, name in ("start", "event")
+        try:
+            return function(state, *arguments)
+        except kernel.Fault:
+            raise
+        except (Exception, SystemExit) as problem:
+            raise kernel.Fault(*_explained(name, problem), span) from problem
+        finally:
+            state._slot, state._may_interfere = outer
+
+
+def _plain(code: float) -> float:
+    return int(code) if code % 1 == 0 else code
+
+
+def _explained(name: str, problem: BaseException) -> tuple[str, str]:
+    frames = traceback.extract_tb(problem.__traceback__)[1:]
+    theirs = [frame for frame in frames if frame.filename == frames[0].filename]
+    where = (
+        f"see {theirs[-1].filename}:{theirs[-1].lineno}: {theirs[-1].line}"
+        if theirs
+        else "check its arguments"
+    )
+    return f"the hook {name} raised {type(problem).__name__}: {problem}", where

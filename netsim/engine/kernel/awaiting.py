@@ -1,0 +1,292 @@
+"""Nodes that ask for resources and gates, and those that change them: AWAIT, FREE, ALTER, OPEN."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.activities import Activity, Exit, Node
+from netsim.engine.kernel.calendar import TIMING_OUT
+from netsim.engine.kernel.expressions import Expression, finite, truncated
+from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.files import File
+from netsim.engine.kernel.native import fabs
+from netsim.engine.kernel.resources import Gate, Poller, Resource, Waiting
+from netsim.engine.kernel.run import Run, Step, Stop
+from netsim.engine.kernel.state import Choice
+
+
+@cython.final
+@cython.cclass
+class Request:
+    """Units of a resource. `work_out` leaves in `resource` and `units` what an entity means."""
+
+    run: Run
+    choice: Choice
+    amount: Expression
+    may_be_negative: cython.bint
+    place: object
+    resource: Resource
+    units: cython.double
+
+    def __init__(
+        self, run: Run, choice: Choice, amount: Expression, may_be_negative: bool, place: object
+    ) -> None:
+        self.run = run
+        self.choice = choice
+        self.amount = amount
+        self.may_be_negative = may_be_negative
+        self.place = place
+
+    @cython.cfunc
+    @cython.inline
+    def work_out(self, e: cython.int) -> None:
+        self.resource = cython.cast(Resource, self.choice.pick(e))
+        self.units = self.amount.value(e)
+        if self.units != 1.0:
+            self.make_whole(e)
+
+    @cython.cfunc
+    def make_whole(self, e: cython.int) -> None:
+        units = finite(self.units, self.place)
+        if units < 0.0 and not self.may_be_negative:
+            raise Fault(f"the number of units is {units:g}", "it must not be negative", self.place)
+        self.units = truncated(units)
+        if fabs(self.units - units) > 1e-6:
+            self.run.notice(self.place, "part of a unit", e)
+
+
+@cython.cclass
+class Await(Waiting):
+    capacity: cython.double
+    requests: list[Request]
+    gates: list[Choice]
+    condition: Expression | None
+    patience: Expression | None
+    time_out: TimeOut
+
+    def __init__(self, run: Run, exit: Exit, file: File, capacity: float) -> None:
+        Waiting.__init__(self, run, exit, file)
+        self.capacity = capacity
+        self.patience = None
+        self.wait_for([], [], None)
+
+    def wait_for(
+        self, requests: Sequence[Request], gates: Sequence[Choice], condition: Expression | None
+    ) -> None:
+        self.requests = list(requests)
+        self.gates = list(gates)
+        self.condition = condition
+
+    def limit_wait(self, patience: Expression, target: Stop | None) -> None:
+        self.patience = patience
+        self.time_out = TimeOut(self.run, self.file, self.name, self.place, target)
+
+    def wanted(self, e: cython.int) -> list[tuple[Resource, float]]:
+        holdings = self.run.holdings
+        h = holdings.suspended(e)
+        if h:
+            return [(self.taken(h), holdings.units[h])]
+        found = []
+        for item in self.requests:
+            request = cython.cast(Request, item)
+            request.work_out(e)
+            found.append((request.resource, request.units))
+        return found
+
+    @cython.cfunc
+    @cython.final
+    def taken(self, h: cython.int) -> Resource:
+        return cython.cast(Resource, self.run.resources[self.run.holdings.resource[h]])
+
+    @cython.cfunc
+    def eligible(self, e: cython.int) -> cython.bint:
+        if self.condition is None or self.run.holdings.suspended(e):
+            return True
+        return self.condition.value(e) != 0.0
+
+    @cython.cfunc
+    def asks_for(self, supplier: Poller, e: cython.int) -> cython.bint:
+        h = self.run.holdings.suspended(e)
+        if h:
+            return self.taken(h) is supplier
+        for item in self.requests:
+            if cython.cast(Request, item).choice.pick(e) is supplier:
+                return True
+        return False
+
+    @cython.cfunc
+    def available(self, e: cython.int) -> cython.bint:
+        """Whether the entity could have all that it asks for now. `seize` may follow at once."""
+        for i in range(len(self.gates)):
+            if cython.cast(Gate, cython.cast(Choice, self.gates[i]).pick(e)).closed.value > 0.0:
+                return False
+        count: cython.int = len(self.requests)
+        for i in range(count):
+            request = cython.cast(Request, self.requests[i])
+            request.work_out(e)
+            request.resource.claimed = 0.0
+        for i in range(count):
+            request = cython.cast(Request, self.requests[i])
+            request.resource.claimed += request.units
+            if request.units > 0.0 and request.resource.claimed > request.resource.available.value:
+                return False
+        return True
+
+    @cython.cfunc
+    def seize(self, e: cython.int) -> None:
+        for i in range(len(self.requests)):
+            request = cython.cast(Request, self.requests[i])
+            request.resource.seize(e, request.units, self)
+
+    @cython.cfunc
+    def accepts(self, e: cython.int) -> cython.bint:
+        return self.file.length.value < self.capacity or (self.eligible(e) and self.available(e))
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        if self.others_blocked():
+            return self.turn_away(e, self.file)
+        if (self.condition is None or self.condition.value(e) != 0.0) and self.available(e):
+            self.file.entries += 1
+            self.seize(e)
+            return self.exit.leave(e)
+        if self.file.length.value >= self.capacity:
+            return self.turn_away(e, self.file)
+        self.file.add(e, self, False)
+        if self.patience is not None:
+            patience = finite(self.patience.value(e), self.place)
+            if patience < 0.0:
+                self.run.notice(self.place, "negative duration", e)
+            self.run.schedule(e, self.time_out, self.run.now + max(patience, 0.0), TIMING_OUT)
+        return None
+
+    @cython.cfunc
+    def serve(self, e: cython.int) -> cython.bint:
+        if self.entities.holding[e] and self.run.holdings.suspended(e):
+            return self.resume(e)
+        if not self.available(e):
+            return False
+        self.file.remove(e)
+        self.run.calendar.cancel(e)
+        self.seize(e)
+        self.run.release(e, self.exit)
+        return True
+
+    @cython.cfunc
+    @cython.final
+    def resume(self, e: cython.int) -> cython.bint:
+        """Give a preempted entity its units back, and the rest of its activity."""
+        run = self.run
+        holdings = run.holdings
+        h = holdings.suspended(e)
+        resource = self.taken(h)
+        if resource.available.value < holdings.units[h]:
+            return False
+        activity = cython.cast(Activity, run.steps[holdings.activity[h]])
+        self.file.remove(e)
+        resource.use(holdings.units[h])
+        holdings.enrol(h)
+        if run.tracing:
+            run.trace(e, self.name, "seizes", resource.name, holdings.units[h])
+            run.trace(e, activity.name, "resumes", activity.title(), holdings.left[h])
+        if activity.meter is not None:
+            activity.meter.active.add(1.0)
+        self.entities.step[e] = activity.number
+        activity.occupy(e, holdings.left[h])
+        return True
+
+
+@cython.final
+@cython.cclass
+class Allocate(Await):
+    """An AWAIT whose rule is in Python. The rule returns units that are free, or None."""
+
+    rule: Callable[[int], list[tuple[Resource, float]] | None]
+    granted: list[tuple[Resource, float]] | None
+
+    def follow(self, rule: Callable[[int], list[tuple[Resource, float]] | None]) -> None:
+        self.rule = rule
+
+    @cython.cfunc
+    def available(self, e: cython.int) -> cython.bint:
+        self.granted = self.rule(e)
+        return self.granted is not None
+
+    @cython.cfunc
+    def seize(self, e: cython.int) -> None:
+        for resource, units in self.granted or []:
+            cython.cast(Resource, resource).seize(e, units, self)
+
+
+@cython.final
+@cython.cclass
+class TimeOut(Step):
+    file: File
+    target: Stop | None
+
+    def __init__(self, run: Run, file: File, name: str, place: object, target: Stop | None) -> None:
+        Step.__init__(self, run, name, place)
+        self.file = file
+        self.target = target
+
+    @cython.cfunc
+    def wake(self, e: cython.int) -> Stop | None:
+        self.file.withdraw(e)
+        self.file.timed_out += 1
+        if self.run.tracing:
+            self.run.trace(e, self.name, "is lost" if self.target is None else "gives up", "", 0.0)
+        if self.target is None:
+            self.run.destroy(e)
+        return self.target
+
+
+@cython.final
+@cython.cclass
+class Adjust(Node):
+    """FREE, or with `altering` ALTER. All the changes are made before any resource polls."""
+
+    requests: list[Request]
+    altering: cython.bint
+
+    def __init__(self, run: Run, exit: Exit, requests: Sequence[Request], altering: bool) -> None:
+        Node.__init__(self, run, exit)
+        self.requests = list(requests)
+        self.altering = altering
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        count: cython.int = len(self.requests)
+        for i in range(count):
+            cython.cast(Request, self.requests[i]).work_out(e)
+        for i in range(count):
+            request = cython.cast(Request, self.requests[i])
+            if self.altering:
+                request.resource.alter(e, request.units, self.name, self.place)
+            else:
+                request.resource.free(e, request.units, self.name)
+        for i in range(count):
+            cython.cast(Request, self.requests[i]).resource.poll()
+        return self.exit.leave(e)
+
+
+@cython.final
+@cython.cclass
+class Swing(Node):
+    """OPEN or CLOSE."""
+
+    gates: Choice
+    opening: cython.bint
+
+    def __init__(self, run: Run, exit: Exit, gates: Choice, opening: bool) -> None:
+        Node.__init__(self, run, exit)
+        self.gates = gates
+        self.opening = opening
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        gate = cython.cast(Gate, self.gates.pick(e))
+        gate.swing(e, self.opening, self.name)
+        if self.opening:
+            gate.poll()
+        return self.exit.leave(e)

@@ -1,0 +1,333 @@
+"""The language's distributions, as expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.arrays import zeros
+from netsim.engine.kernel.expressions import Constant, Expression
+from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.native import Doubles, exp, floor, isfinite, log, pow, sqrt
+from netsim.engine.kernel.state import Store
+from netsim.engine.kernel.streams import Stream
+from netsim.engine.kernel.variates import (
+    beta_variate,
+    gamma_variate,
+    normal_quantile,
+    poisson_variate,
+)
+
+
+@cython.cclass
+class Distribution(Expression):
+    """Constant parameters are read and checked once; others at every draw."""
+
+    arguments: list[Expression]
+    size: cython.int
+    given: Doubles
+    constant: cython.bint
+    prepared: cython.bint
+    stream: Stream
+    spare: Stream
+    explain: Callable[[list[float]], Fault]
+
+    def __init__(
+        self,
+        arguments: Sequence[Expression],
+        stream: Stream,
+        spare: Stream,
+        explain: Callable[[list[float]], Fault],
+    ) -> None:
+        self.arguments = list(arguments)
+        self.size = len(arguments)
+        self.given = zeros("d", self.size)
+        self.constant = {type(argument) for argument in arguments} <= {Constant}
+        self.prepared = False
+        self.stream = stream
+        self.spare = spare
+        self.explain = explain
+
+    @cython.cfunc
+    def value(self, e: cython.int) -> cython.double:
+        if not self.prepared:
+            self.read_arguments(e)
+        return self.sample()
+
+    @cython.cfunc
+    @cython.final
+    def read_arguments(self, e: cython.int) -> None:
+        total = 0.0
+        for i in range(self.size):
+            self.given[i] = cython.cast(Expression, self.arguments[i]).value(e)
+            total += self.given[i]
+        if not (isfinite(total) and self.prepare()):
+            raise self.explain([self.given[i] for i in range(self.size)])
+        self.prepared = self.constant
+
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        """Work out what `sample` needs from `given`, and say whether the parameters are valid."""
+        return True
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return self.stream.uniform()
+
+
+@cython.final
+@cython.cclass
+class Uniform(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return self.given[0] <= self.given[1]
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return self.given[0] + (self.given[1] - self.given[0]) * self.stream.uniform()
+
+
+@cython.final
+@cython.cclass
+class WholeUniform(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        low = self.given[0]
+        high = self.given[1]
+        return low <= high and low == floor(low) and high == floor(high)
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return self.given[0] + floor((self.given[1] - self.given[0] + 1.0) * self.stream.uniform())
+
+
+@cython.final
+@cython.cclass
+class Triangular(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return self.given[0] <= self.given[1] <= self.given[2]
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        low = self.given[0]
+        mode = self.given[1]
+        high = self.given[2]
+        u = self.stream.uniform()
+        if u * (high - low) <= mode - low:
+            return low + sqrt(u * (high - low) * (mode - low))
+        return high - sqrt((1.0 - u) * (high - low) * (high - mode))
+
+
+@cython.final
+@cython.cclass
+class Exponential(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return self.given[0] >= 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return -self.given[0] * log(1.0 - self.stream.uniform())
+
+
+@cython.final
+@cython.cclass
+class Normal(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return self.given[1] >= 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return self.given[0] + self.given[1] * normal_quantile(self.stream.uniform())
+
+
+@cython.final
+@cython.cclass
+class Lognormal(Distribution):
+    sigma: cython.double
+
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        mean = self.given[0]
+        deviation = self.given[1]
+        if mean <= 0.0:
+            self.sigma = 0.0
+            return mean == 0.0 and deviation == 0.0
+        self.sigma = sqrt(log(1.0 + (deviation / mean) * (deviation / mean)))
+        return deviation >= 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        z = normal_quantile(self.stream.uniform())
+        return self.given[0] * exp(self.sigma * (z - 0.5 * self.sigma))
+
+
+@cython.cclass
+class Gamma(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return self.given[0] >= 0.0 and self.given[1] > 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return self.given[0] * gamma_variate(self.given[1], self.stream, self.spare)
+
+
+@cython.final
+@cython.cclass
+class Erlang(Gamma):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        phases = self.given[1]
+        return self.given[0] >= 0.0 and phases >= 1.0 and phases == floor(phases)
+
+
+@cython.final
+@cython.cclass
+class GammaByMoments(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        mean = self.given[0]
+        deviation = self.given[1]
+        return (mean > 0.0 and deviation >= 0.0) or (mean == 0.0 and deviation == 0.0)
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        mean = self.given[0]
+        if self.given[1] <= mean * 1e-100:
+            return mean
+        shape = max((mean / self.given[1]) * (mean / self.given[1]), 1e-300)
+        return mean * (gamma_variate(shape, self.stream, self.spare) / shape)
+
+
+@cython.final
+@cython.cclass
+class Beta(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return self.given[0] > 0.0 and self.given[1] > 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return beta_variate(self.given[0], self.given[1], self.stream, self.spare)
+
+
+@cython.final
+@cython.cclass
+class BetaByMoments(Distribution):
+    a: cython.double
+    b: cython.double
+
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        variance = self.given[1] * self.given[1]
+        below = self.given[0] - self.given[2]
+        above = self.given[3] - self.given[0]
+        self.a = 0.0
+        if self.given[1] < 0.0 or below < 0.0 or above < 0.0:
+            return False
+        if variance <= below * above * 1e-100:
+            return True
+        if variance >= below * above:
+            return False
+        scale = (below * above / variance - 1.0) / (below + above)
+        self.a = below * scale
+        self.b = above * scale
+        return self.a > 0.0 and self.b > 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        if self.a == 0.0:
+            return self.given[0]
+        share = beta_variate(self.a, self.b, self.stream, self.spare)
+        return self.given[2] + (self.given[3] - self.given[2]) * share
+
+
+@cython.final
+@cython.cclass
+class Weibull(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return self.given[0] >= 0.0 and self.given[1] > 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return pow(-self.given[0] * log(1.0 - self.stream.uniform()), 1.0 / self.given[1])
+
+
+@cython.final
+@cython.cclass
+class Poisson(Distribution):
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        return 0.0 <= self.given[0] <= 1e12
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        return poisson_variate(self.given[0], self.stream, self.spare)
+
+
+@cython.final
+@cython.cclass
+class Weighted(Distribution):
+    """The position of one of the arguments, drawn in proportion to them."""
+
+    total: cython.double
+
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        self.total = 0.0
+        for i in range(self.size):
+            if self.given[i] < 0.0:
+                return False
+            self.total += self.given[i]
+        return self.total > 0.0
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        u = self.stream.uniform() * self.total
+        chosen: cython.int = 0
+        for i in range(self.size):
+            if self.given[i] > 0.0:
+                chosen = i
+                u -= self.given[i]
+                if u < 0.0:
+                    break
+        return chosen
+
+
+@cython.final
+@cython.cclass
+class Discrete(Distribution):
+    """DPROBN. The arguments are where the two rows start in `table`, and their length."""
+
+    table: Store
+    reached: cython.double
+
+    def read_from(self, table: Store) -> None:
+        self.table = table
+        self.constant = False
+
+    @cython.cfunc
+    def prepare(self) -> cython.bint:
+        start = cython.cast(cython.int, self.given[0])
+        reached = 0.0
+        for i in range(cython.cast(cython.int, self.given[2])):
+            if self.table.read(start + i) < reached:
+                return False
+            reached = self.table.read(start + i)
+            if reached >= 1.0:
+                break
+        self.reached = reached
+        return 0.999 <= reached <= 1.001
+
+    @cython.cfunc
+    def sample(self) -> cython.double:
+        start = cython.cast(cython.int, self.given[0])
+        u = min(self.stream.uniform(), self.reached)
+        i: cython.int = 0
+        while self.table.read(start + i) < u:
+            i += 1
+        return self.table.read(cython.cast(cython.int, self.given[1]) + i)

@@ -1,0 +1,351 @@
+"""Files: where entities wait, in one of several orders."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.arrays import enlarged, zeros
+from netsim.engine.kernel.entities import Entities, Line
+from netsim.engine.kernel.expressions import Expression, not_finite
+from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.keys import KeyIndex
+from netsim.engine.kernel.native import INFINITY, Doubles, Ints
+from netsim.engine.kernel.run import Part, Run, Step, Watcher
+from netsim.engine.kernel.statistics import Level, ratio
+
+
+@cython.final
+@cython.cclass
+class Ranking:
+    """A heap of entities: lowest rank first, ties in order of entry, any one removable."""
+
+    entities: Entities
+    heap: Ints
+    size: cython.int
+    room: cython.int
+
+    def __init__(self, entities: Entities) -> None:
+        self.entities = entities
+        self.room = 8
+        self.heap = zeros("i", self.room)
+        self.size = 0
+
+    @cython.cfunc
+    @cython.inline
+    def precedes(self, a: cython.int, b: cython.int) -> cython.bint:
+        if self.entities.rank[a] != self.entities.rank[b]:
+            return self.entities.rank[a] < self.entities.rank[b]
+        return self.entities.entry[a] < self.entities.entry[b]
+
+    @cython.cfunc
+    def add(self, e: cython.int) -> None:
+        if self.size == self.room:
+            self.room *= 2
+            self.heap = enlarged(self.heap, self.room)
+        self.size += 1
+        self.settle(e, self.size - 1)
+
+    @cython.cfunc
+    def remove(self, e: cython.int) -> None:
+        self.size -= 1
+        if self.heap[self.size] != e:
+            self.settle(self.heap[self.size], self.entities.spot[e])
+
+    @cython.cfunc
+    def settle(self, e: cython.int, hole: cython.int) -> None:
+        while hole > 0 and self.precedes(e, self.heap[(hole - 1) >> 1]):
+            hole = self.shift((hole - 1) >> 1, hole)
+        while 2 * hole + 1 < self.size:
+            child: cython.int = 2 * hole + 1
+            if child + 1 < self.size and self.precedes(self.heap[child + 1], self.heap[child]):
+                child += 1
+            if not self.precedes(self.heap[child], e):
+                break
+            hole = self.shift(child, hole)
+        self.heap[hole] = e
+        self.entities.spot[e] = hole
+
+    @cython.cfunc
+    @cython.inline
+    def shift(self, source: cython.int, hole: cython.int) -> cython.int:
+        self.heap[hole] = self.heap[source]
+        self.entities.spot[self.heap[hole]] = hole
+        return source
+
+
+@cython.final
+@cython.cclass
+class File(Part):
+    """Its line holds every entity: in order of service, or of entry where the file is ranked.
+
+    `rank` is worked out on entry. `preferences` are worked out whenever one entity is chosen.
+    Both put the lowest value first.
+    """
+
+    name: str
+    place: object
+    line: Line
+    length: Level
+    stacked: cython.bint
+    rank: Expression | None
+    ranking: Ranking | None
+    preferences: list[Expression]
+    best: Doubles
+    selective: cython.bint  # whether the next entity depends on the present state
+    alike: cython.bint  # whether its entities are all eligible together, or none is
+    index: KeyIndex | None
+    key: Expression | None
+    pollers: list[Watcher]
+
+    added: cython.longlong
+    entries: cython.longlong
+    balked: cython.longlong
+    timed_out: cython.longlong
+    emptied: cython.double
+
+    def __init__(self, run: Run, name: str, place: object, stacked: bool) -> None:
+        Part.__init__(self, run)
+        self.name = name
+        self.place = place
+        self.line = Line(run.entities)
+        self.length = Level(run)
+        self.stacked = stacked
+        self.rank = None
+        self.ranking = None
+        self.index = None
+        self.key = None
+        self.pollers = []
+        self.alike = True
+        self.prefer([])
+
+    def rank_by(self, rank: Expression) -> None:
+        self.rank = rank
+        self.ranking = Ranking(self.entities)
+
+    def prefer(self, preferences: Sequence[Expression]) -> None:
+        self.preferences = list(preferences)
+        self.best = zeros("d", len(preferences))
+        self.selective = bool(preferences)
+
+    def screen(self, alike: bool) -> None:
+        self.selective = True
+        self.alike = alike
+
+    @cython.cfunc
+    def index_by(self, key: Expression) -> None:
+        self.key = key
+        self.index = KeyIndex(self.entities)
+
+    def level(self) -> Level:
+        return self.length
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.line.reset()
+        self.added = 0
+        self.emptied = self.run.now
+        if self.ranking is not None:
+            self.ranking.size = 0
+        if self.index is not None:
+            self.index.reset()
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.entries = cython.cast(cython.longlong, self.length.value)
+        self.balked = 0
+        self.timed_out = 0
+
+    @cython.cfunc
+    @cython.inline
+    def add(self, e: cython.int, node: Step, in_front: cython.bint) -> None:
+        self.entities.node[e] = node.number
+        self.entities.moment[e] = self.run.now
+        if self.ranking is not None or self.index is not None or self.selective:
+            self.sort_in(e, in_front)
+        if in_front or self.stacked:
+            self.line.prepend(e)
+        else:
+            self.line.append(e)
+        self.entries += 1
+        if self.length.value == 0.0:
+            self.emptied = self.run.now
+        self.length.add(1.0)
+        if self.run.tracing:
+            self.run.trace(e, node.name, "joins", self.name, self.length.value)
+
+    @cython.cfunc
+    def sort_in(self, e: cython.int, in_front: cython.bint) -> None:
+        rank = -INFINITY if in_front else 0.0
+        if self.rank is not None and not in_front:
+            rank = self.ranked(self.rank, e)
+        self.added += 1
+        self.entities.rank[e] = rank
+        self.entities.entry[e] = -self.added if in_front else self.added
+        if self.ranking is not None:
+            self.ranking.add(e)
+        if self.index is not None and self.key is not None:
+            self.index.add(e, self.key.value(e))
+
+    @cython.cfunc
+    def ranked(self, rank: Expression, e: cython.int) -> cython.double:
+        value = rank.value(e)
+        if value != value:
+            raise not_finite(value, self.place)
+        return value
+
+    @cython.cfunc
+    @cython.inline
+    def remove(self, e: cython.int) -> None:
+        self.line.remove(e)
+        if self.ranking is not None:
+            self.ranking.remove(e)
+        if self.index is not None:
+            self.index.remove(e)
+        self.length.add(-1.0)
+        if self.run.tracing:
+            node = cython.cast(Step, self.run.steps[self.entities.node[e]])
+            self.run.trace(e, node.name, "leaves", self.name, self.length.value)
+        self.entities.node[e] = -1
+
+    @cython.cfunc
+    @cython.inline
+    def first(self) -> cython.int:
+        if self.selective:
+            return self.choose(None)
+        if self.ranking is not None and self.line.first:
+            return self.ranking.heap[0]
+        return self.line.first
+
+    @cython.cfunc
+    def choose(self, screen: Screen | None) -> cython.int:
+        """The entity that comes first among those that the screen lets through, or 0."""
+        sorted_already = self.ranking is None and len(self.preferences) == 0
+        chosen: cython.int = 0
+        e = self.line.first
+        while e:
+            if screen is None or screen.admits(e):
+                if sorted_already:
+                    return e
+                if self.improves(e, chosen):
+                    chosen = e
+            e = self.entities.after[e]
+        return chosen
+
+    @cython.cfunc
+    def improves(self, e: cython.int, chosen: cython.int) -> cython.bint:
+        """Whether the entity comes before `chosen`, whose preferences are in `best`."""
+        if self.ranking is not None:
+            return chosen == 0 or self.ranking.precedes(e, chosen)
+        if chosen and self.entities.rank[chosen] < 0.0:
+            return False
+        better: cython.bint = chosen == 0
+        for i in range(len(self.preferences)):
+            value = self.ranked(cython.cast(Expression, self.preferences[i]), e)
+            if not better and value > self.best[i]:
+                return False
+            better = better or value < self.best[i]
+            self.best[i] = value
+        return better
+
+    @cython.cfunc
+    def first_with(self, key: cython.double) -> cython.int:
+        index = cython.cast(KeyIndex, self.index)
+        if self.stacked:
+            return index.newest(key)
+        e = index.oldest(key)
+        if self.ranking is None and not self.selective:
+            return e
+        chosen: cython.int = 0
+        while e:
+            if self.improves(e, chosen):
+                chosen = e
+            e = index.following(e)
+        return chosen
+
+    @cython.ccall
+    def contents(self) -> list[int]:
+        """The entities in the file's standing order."""
+        found = self.line.contents()
+        if self.ranking is None:
+            return found
+        ranked = []
+        e: cython.int
+        for e in found:
+            ranked.append([self.entities.rank[e], self.entities.entry[e], e])
+        return [int(item[2]) for item in sorted(ranked)]
+
+    def front(self) -> int:
+        return self.first()
+
+    def keep(self, e: cython.int, keeper: Step) -> None:
+        """Put an entity in a file that no node uses."""
+        self.add(e, keeper, False)
+
+    @cython.ccall
+    def withdraw(self, e: cython.int) -> None:
+        """Take an entity out unserved. Whoever was behind it may now be served."""
+        self.remove(e)
+        self.run.calendar.cancel(e)
+        self.run.alert_all(self.pollers)
+
+    @cython.cfunc
+    def report(self) -> None:
+        run = self.run
+        run.put(self.length.mean())
+        run.put(self.length.deviation())
+        run.put(self.length.most)
+        run.put(self.length.value)
+        run.put(ratio(self.length.total(), self.entries))
+        run.put(self.entries)
+        run.put(self.balked)
+        run.put(self.timed_out)
+        run.put(self.emptied if self.length.value > 0.0 else run.now)
+
+
+@cython.cclass
+class Screen:
+    """Says which waiting entities may be chosen."""
+
+    @cython.cfunc
+    def admits(self, e: cython.int) -> cython.bint:
+        return True
+
+
+@cython.final
+@cython.cclass
+class Peek(Expression):
+    """An expression worked out for the entity at some position in a file."""
+
+    file: File
+    position: Expression
+    expression: Expression
+    place: object
+
+    def __init__(
+        self, file: File, position: Expression, expression: Expression, place: object
+    ) -> None:
+        self.file = file
+        self.position = position
+        self.expression = expression
+        self.place = place
+
+    @cython.cfunc
+    def value(self, e: cython.int) -> cython.double:
+        file = self.file
+        position = self.position.value(e)
+        if not 1.0 <= position <= file.length.value:
+            raise Fault(
+                f"file {file.name} holds {file.length.value:g} entities, so none is at "
+                f"position {position:g}",
+                "compare the position with NNQ first",
+                self.place,
+            )
+        ahead = cython.cast(cython.int, position) - 1
+        other: cython.int = file.line.first
+        if file.ranking is None:
+            for _ in range(ahead):
+                other = file.entities.after[other]
+        else:
+            other = file.contents()[ahead] if ahead else file.ranking.heap[0]
+        return self.expression.value(other)

@@ -1,0 +1,214 @@
+"""Nodes that never make an entity wait: CREATE, ASSIGN, COLCT, EVENT, LOG and TERMINATE."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.activities import Exit, Node
+from netsim.engine.kernel.calendar import ORDINARY
+from netsim.engine.kernel.expressions import Expression, finite
+from netsim.engine.kernel.run import Run, Stop
+from netsim.engine.kernel.state import Choice
+from netsim.engine.kernel.statistics import Tally
+
+
+@cython.final
+@cython.cclass
+class Create(Node):
+    """A steady interval is counted off from where it began, so that rounding does not add up."""
+
+    between: Expression | None
+    first: Expression | None
+    mark: Expression | None
+    limit: Expression | None
+    left: cython.double
+    interval: cython.double
+    anchor: cython.double
+    intervals: cython.double
+
+    def __init__(
+        self,
+        run: Run,
+        exit: Exit,
+        between: Expression | None,
+        first: Expression | None,
+        mark: Expression | None,
+        limit: Expression | None,
+    ) -> None:
+        Node.__init__(self, run, exit)
+        self.between = between
+        self.first = first
+        self.mark = mark
+        self.limit = limit
+
+    @cython.cfunc
+    def prime(self) -> None:
+        self.left = 1e300 if self.limit is None else finite(self.limit.value(0), self.place)
+        self.interval = -1.0
+        time = self.run.now if self.first is None else finite(self.first.value(0), self.place)
+        if self.left >= 1.0:
+            self.run.schedule(self.entities.reserve(), self, max(time, self.run.now), ORDINARY)
+
+    @cython.cfunc
+    def wake(self, e: cython.int) -> Stop | None:
+        run = self.run
+        self.entities.enlist(e)
+        self.left -= 1.0
+        if self.between is not None and self.left >= 1.0:
+            interval = self.between.value(e)
+            if interval < 0.0:
+                run.notice(self.place, "negative duration", e)
+                interval = 0.0
+            if interval != self.interval:
+                self.interval = interval
+                self.anchor = run.now
+                self.intervals = 0.0
+            self.intervals += 1.0
+            time = finite(self.anchor + self.intervals * interval, self.place)
+            run.schedule(self.entities.reserve(), self, time, ORDINARY)
+        return self
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        if self.mark is not None:
+            self.mark.store(e, self.run.now)
+        return self.exit.leave(e)
+
+
+@cython.final
+@cython.cclass
+class Assignment:
+    target: Expression
+    expression: Expression
+    place: object
+
+    def __init__(self, target: Expression, expression: Expression, place: object) -> None:
+        self.target = target
+        self.expression = expression
+        self.place = place
+
+    @cython.ccall
+    @cython.inline
+    def apply(self, e: cython.int) -> None:
+        self.target.store(e, finite(self.expression.value(e), self.place))
+
+
+@cython.final
+@cython.cclass
+class Assign(Node):
+    assignments: list[Assignment]
+
+    def __init__(self, run: Run, exit: Exit, assignments: Sequence[Assignment]) -> None:
+        Node.__init__(self, run, exit)
+        self.assignments = list(assignments)
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        for i in range(len(self.assignments)):
+            cython.cast(Assignment, self.assignments[i]).apply(e)
+        return self.exit.leave(e)
+
+
+@cython.cclass
+class Collect(Node):
+    tallies: Choice
+    expression: Expression
+
+    def __init__(self, run: Run, exit: Exit, tallies: Choice, expression: Expression) -> None:
+        Node.__init__(self, run, exit)
+        self.tallies = tallies
+        self.expression = expression
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        self.observe(e, self.expression.value(e))
+        return self.exit.leave(e)
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def observe(self, e: cython.int, value: cython.double) -> None:
+        cython.cast(Tally, self.tallies.pick(e)).observe(finite(value, self.place))
+
+
+@cython.final
+@cython.cclass
+class CollectFirst(Collect):
+    seen: cython.bint
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.arrivals = 0
+        self.seen = False
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        if not self.seen:
+            self.seen = True
+            self.observe(e, self.expression.value(e))
+        return self.exit.leave(e)
+
+
+@cython.final
+@cython.cclass
+class CollectBetween(Collect):
+    seen: cython.bint
+    previous: cython.double
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.seen = False
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        value = self.expression.value(e)
+        if self.seen:
+            self.observe(e, value - self.previous)
+        self.seen = True
+        self.previous = value
+        return self.exit.leave(e)
+
+
+@cython.final
+@cython.cclass
+class Call(Node):
+    """Hands each entity to Python on its way through."""
+
+    function: Callable[[int], object]
+
+    def __init__(self, run: Run, exit: Exit, function: Callable[[int], object]) -> None:
+        Node.__init__(self, run, exit)
+        self.function = function
+
+    def schedule(self, e: cython.int, time: cython.double) -> None:
+        self.run.schedule(e, self, time, ORDINARY)
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        self.function(e)
+        return self.exit.leave(e)
+
+
+@cython.final
+@cython.cclass
+class Terminate(Node):
+    count: Expression | None
+    left: cython.double
+
+    def __init__(self, run: Run, exit: Exit, count: Expression | None) -> None:
+        Node.__init__(self, run, exit)
+        self.count = count
+
+    @cython.cfunc
+    def prime(self) -> None:
+        self.left = 1e300 if self.count is None else finite(self.count.value(0), self.place)
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        self.exit.announce()
+        self.run.destroy(e)
+        self.left -= 1.0
+        if self.left <= 0.0:
+            self.run.stopped = True
+        return None

@@ -1,0 +1,308 @@
+"""Nodes that bring entities together, and take them apart: MATCH, ACCUMULATE, BATCH, UNBATCH."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.activities import Exit, Node
+from netsim.engine.kernel.arrays import zeros
+from netsim.engine.kernel.expressions import Expression, finite, truncated
+from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.keys import KeyIndex
+from netsim.engine.kernel.native import Doubles, Ints
+from netsim.engine.kernel.run import Part, Run, Stop
+from netsim.engine.kernel.service import Queue, Taker
+
+SAVE_RULES = ("FIRST", "LAST", "LOW", "HIGH", "SUM", "MULT")
+
+
+@cython.final
+@cython.cclass
+class Saver(Part):
+    """Whose attributes survive when entities become one."""
+
+    rule: cython.int
+    measure: Expression | None
+    place: object
+    retaining: cython.bint  # whether the entities stay whole inside the one that stands for them
+
+    def __init__(self, run: Run, rule: str, measure: Expression | None, place: object) -> None:
+        Part.__init__(self, run)
+        self.rule = SAVE_RULES.index(rule)
+        self.measure = measure
+        self.place = place
+        self.retaining = False
+
+    @cython.cfunc
+    def absorb(self, kept: cython.int, e: cython.int) -> None:
+        """Give `kept` the attributes that stand for both."""
+        entities = self.entities
+        replace: cython.bint = self.rule == 1
+        if self.measure is not None:
+            new = self.measure.value(e)
+            old = self.measure.value(kept)
+            replace = new < old if self.rule == 2 else new > old
+        if not replace and self.rule < 4:
+            return
+        for i in range(entities.width):
+            value = entities.values[e * entities.width + i]
+            if self.rule == 4:
+                value = finite(value + entities.values[kept * entities.width + i], self.place)
+            elif self.rule == 5:
+                value = finite(value * entities.values[kept * entities.width + i], self.place)
+            entities.values[kept * entities.width + i] = value
+        if replace and not self.retaining:
+            members = entities.members[kept]
+            entities.members[kept] = entities.members[e]
+            entities.members[e] = members
+
+    @cython.cfunc
+    def merge(self, kept: cython.int, e: cython.int, where: str) -> cython.int:
+        """Make one entity of two, or of one if `kept` is nobody. It holds what either held."""
+        if kept == 0:
+            return e
+        self.absorb(kept, e)
+        self.run.holdings.transfer(e, kept)
+        if self.run.tracing:
+            self.run.trace(e, where, "merges", "", self.entities.serial[kept])
+        self.run.destroy(e)
+        return kept
+
+
+@cython.final
+@cython.cclass
+class Match(Taker):
+    key: Expression
+    queues: list[Queue]
+    targets: list[Stop | None]
+
+    def __init__(self, run: Run, exit: Exit, key: Expression) -> None:
+        Taker.__init__(self, run, exit)
+        self.key = key
+
+    def draw_on(self, queues: Sequence[Queue], targets: Sequence[Stop | None]) -> None:
+        self.queues = list(queues)
+        self.targets = list(targets)
+        for queue in self.queues:
+            cython.cast(Queue, queue).file.index_by(self.key)
+
+    @cython.cfunc
+    def wants(self, queue: Queue, e: cython.int) -> cython.bint:
+        key = self.key.value(e)
+        for item in self.queues:
+            other = cython.cast(Queue, item)
+            if other is not queue and cython.cast(KeyIndex, other.file.index).oldest(key) == 0:
+                return False
+        return True
+
+    @cython.cfunc
+    def take(self, queue: Queue, e: cython.int) -> Stop | None:
+        run = self.run
+        key = self.key.value(e)
+        self.arrivals += 1
+        for i in range(len(self.queues) - 1, -1, -1):
+            other = cython.cast(Queue, self.queues[i])
+            partner = e if other is queue else other.hand_out(other.file.first_with(key))
+            target = self.targets[i]
+            if run.tracing:
+                run.trace(partner, self.name, "arrives", "", 0.0)
+            if target is None:
+                if run.tracing:
+                    run.trace(partner, self.name, "is destroyed", "", 0.0)
+                run.destroy(partner)
+            else:
+                self.entities.step[partner] = cython.cast(Stop, target).number
+                run.branches.prepend(partner)
+        self.exit.announce()
+        return None
+
+
+@cython.final
+@cython.cclass
+class Accumulate(Node):
+    """`later` is None for a node that is released once only."""
+
+    first: Expression
+    later: Expression | None
+    saver: Saver
+    kept: cython.int
+    gathered: cython.double
+    released: cython.bint
+
+    def __init__(
+        self, run: Run, exit: Exit, first: Expression, later: Expression | None, saver: Saver
+    ) -> None:
+        Node.__init__(self, run, exit)
+        self.first = first
+        self.later = later
+        self.saver = saver
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.kept = 0
+        self.gathered = 0.0
+        self.released = False
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        needed = self.later if self.released else self.first
+        enough: cython.bint = needed is not None and self.gathered + 1.0 >= needed.value(e)
+        self.kept = self.saver.merge(self.kept, e, self.name)
+        self.gathered += 1.0
+        if enough:
+            self.entities.step[self.kept] = self.exit.number
+            self.run.branches.prepend(self.kept)
+            self.kept = 0
+            self.gathered = 0.0
+            self.released = True
+        return None
+
+
+@cython.final
+@cython.cclass
+class Batch(Node):
+    """An open batch is the entity that will stand for it.
+
+    Until it closes, its `rank` is its size so far and its `moment` its threshold. Members hang from
+    it newest first, and each has in `spot` the attribute that UNBATCH must name to get them back.
+    """
+
+    sort: Expression
+    threshold: Expression
+    size: Expression
+    saver: Saver
+    summed: Ints
+    sums: Doubles
+    retained: cython.int
+    batches: KeyIndex
+
+    def __init__(
+        self,
+        run: Run,
+        exit: Exit,
+        sort: Expression,
+        threshold: Expression,
+        size: Expression,
+        saver: Saver,
+        summed: Sequence[int],
+        retained: int,
+    ) -> None:
+        Node.__init__(self, run, exit)
+        self.sort = sort
+        self.threshold = threshold
+        self.size = size
+        self.saver = saver
+        saver.retaining = retained >= 0
+        self.summed = array("i", [*summed, -1])
+        self.sums = zeros("d", len(summed))
+        self.retained = retained
+        self.batches = KeyIndex(run.entities)
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.batches.reset()
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        entities = self.entities
+        key = finite(self.sort.value(e), self.place)
+        size = finite(self.size.value(e), self.place)
+        batch = self.batches.oldest(key)
+        if batch:
+            self.join(batch, e)
+        else:
+            threshold = finite(self.threshold.value(e), self.place)
+            batch = e if self.retained < 0 else entities.twin(e)
+            entities.rank[batch] = 0.0
+            entities.entry[batch] = 0
+            entities.moment[batch] = threshold
+            self.batches.add(batch, key)
+            if batch != e and self.run.tracing:
+                self.run.trace(batch, self.name, "copies", "", entities.serial[e])
+        if batch != e:
+            self.stow(batch, e)
+        entities.rank[batch] += size
+        if entities.rank[batch] >= entities.moment[batch] - 1e-9:
+            self.batches.remove(batch)
+            if self.retained >= 0:
+                entities.write(batch, self.retained, entities.entry[batch])
+            entities.step[batch] = self.exit.number
+            self.run.branches.prepend(batch)
+        return None
+
+    @cython.cfunc
+    def join(self, batch: cython.int, e: cython.int) -> None:
+        entities = self.entities
+        count: cython.int = len(self.summed) - 1
+        for i in range(count):
+            self.sums[i] = entities.read(batch, self.summed[i]) + entities.read(e, self.summed[i])
+        self.saver.absorb(batch, e)
+        for i in range(count):
+            entities.write(batch, self.summed[i], finite(self.sums[i], self.place))
+
+    @cython.cfunc
+    def stow(self, batch: cython.int, e: cython.int) -> None:
+        entities = self.entities
+        if self.run.tracing:
+            self.run.trace(e, self.name, "merges", "", entities.serial[batch])
+        if self.retained < 0:
+            self.run.holdings.transfer(e, batch)
+            self.run.destroy(e)
+            return
+        entities.spot[e] = self.retained
+        entities.after[e] = entities.members[batch]
+        entities.members[batch] = e
+        entities.entry[batch] += 1
+
+
+@cython.final
+@cython.cclass
+class Unbatch(Node):
+    attribute: cython.int
+
+    def __init__(self, run: Run, exit: Exit, attribute: int) -> None:
+        Node.__init__(self, run, exit)
+        self.attribute = attribute
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        entities = self.entities
+        run = self.run
+        waiting = run.branches.first
+        member = entities.members[e]
+        if member and entities.spot[member] == self.attribute:
+            entities.members[e] = 0
+            while member:
+                following = entities.after[member]
+                entities.step[member] = self.exit.number
+                run.branches.prepend(member)
+                if run.tracing:
+                    run.trace(member, self.name, "is unbatched", "", entities.serial[e])
+                member = following
+        else:
+            self.replicate(e)
+        if run.branches.first != waiting:
+            run.holdings.transfer(e, run.branches.first)
+        if run.tracing:
+            run.trace(e, self.name, "is destroyed", "", 0.0)
+        run.destroy(e)
+        return None
+
+    @cython.cfunc
+    def replicate(self, e: cython.int) -> None:
+        entities = self.entities
+        count = truncated(entities.read(e, self.attribute))
+        if not 0.0 <= count <= entities.most:
+            raise Fault(
+                f"UNBATCH is asked for {count:g} copies",
+                f"the attribute must hold a count from 0 to {entities.most:,}",
+            )
+        waiting = self.run.branches.first
+        for _ in range(cython.cast(cython.int, count)):
+            copy = self.run.copy(e)
+            entities.step[copy] = self.exit.number
+            self.run.branches.insert(copy, waiting)
+            if self.run.tracing:
+                self.run.trace(copy, self.name, "copies", "", entities.serial[e])

@@ -1,0 +1,257 @@
+"""Resources and gates, and how they poll their files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.activities import Exit
+from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.files import File, Screen
+from netsim.engine.kernel.overflow import Bounded
+from netsim.engine.kernel.run import Run, Step, Watcher
+from netsim.engine.kernel.statistics import Level, ratio
+
+
+@cython.cclass
+class Waiting(Bounded):
+    """A node whose entities wait in a file until a poll can serve them."""
+
+    file: File
+
+    def __init__(self, run: Run, exit: Exit, file: File) -> None:
+        Bounded.__init__(self, run, exit)
+        self.file = file
+
+    @cython.cfunc
+    def eligible(self, e: cython.int) -> cython.bint:
+        return True
+
+    @cython.cfunc
+    def asks_for(self, supplier: Poller, e: cython.int) -> cython.bint:
+        return True
+
+    @cython.cfunc
+    def serve(self, e: cython.int) -> cython.bint:
+        """Give the entity all that it asks for and return True, or give it nothing."""
+        return False
+
+
+@cython.final
+@cython.cclass
+class Eligible(Screen):
+    run: Run
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    @cython.cfunc
+    def admits(self, e: cython.int) -> cython.bint:
+        return cython.cast(Waiting, self.run.steps[self.run.entities.node[e]]).eligible(e)
+
+
+@cython.cclass
+class Poller(Watcher):
+    """On its own it serves entities that wait for nothing but a condition."""
+
+    name: str
+    files: list[File]
+    listed: cython.bint  # whether the model listed its files itself
+    screen: Eligible
+
+    def __init__(self, run: Run, name: str) -> None:
+        Watcher.__init__(self, run)
+        self.name = name
+        self.files = []
+        self.listed = False
+        self.screen = Eligible(run)
+
+    def poll_files(self, files: Sequence[File], listed: bool) -> None:
+        self.files = list(files)
+        self.listed = listed
+        for file in self.files:
+            cython.cast(File, file).pollers.append(self)
+
+    @cython.cfunc
+    def update(self) -> None:
+        self.poll()
+
+    @cython.cfunc
+    def spent(self) -> cython.bint:
+        """Whether it has nothing to offer, so that choosing an entity would be wasted work."""
+        return False
+
+    @cython.cfunc
+    def stops_at(self, node: Waiting, e: cython.int) -> cython.bint:
+        """Whether an entity that cannot be served keeps later files from being polled."""
+        return False
+
+    @cython.ccall
+    def poll(self) -> None:
+        run = self.run
+        for i in range(len(self.files)):
+            file = cython.cast(File, self.files[i])
+            while file.line.first:
+                if not file.selective:
+                    e = file.first()
+                elif self.spent():
+                    break
+                elif run.released.first:
+                    # The choice rests on the state, which a released entity is about to change.
+                    run.alert(self)
+                    return
+                else:
+                    e = self.choose(file)
+                    if e == 0:
+                        break
+                node = cython.cast(Waiting, run.steps[self.entities.node[e]])
+                if not node.serve(e):
+                    if self.stops_at(node, e):
+                        return
+                    break
+
+    @cython.cfunc
+    @cython.final
+    def choose(self, file: File) -> cython.int:
+        if not file.alike:
+            return file.choose(self.screen)
+        if not self.screen.admits(file.line.first):
+            return 0
+        if file.ranking is not None:
+            return file.ranking.heap[0]
+        return file.choose(None)
+
+
+@cython.final
+@cython.cclass
+class Resource(Poller):
+    """`planned` is the capacity that ALTER and shifts add up to. It counts as 0 when below 0."""
+
+    number: cython.int
+    initial: cython.double
+    planned: cython.double
+    on_shifts: cython.bint
+    in_use: Level
+    available: Level
+    overtime: Level
+    claimed: cython.double
+
+    def __init__(self, run: Run, name: str, capacity: float, on_shifts: bool) -> None:
+        Poller.__init__(self, run, name)
+        self.number = run.holdings.add_resource()
+        run.resources.append(self)
+        self.initial = capacity
+        self.on_shifts = on_shifts
+        self.in_use = Level(run)
+        self.available = Level(run, capacity)
+        self.overtime = Level(run)
+
+    def levels(self) -> tuple[Level, Level]:
+        return self.available, self.in_use
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.planned = self.initial
+        self.claimed = 0.0
+
+    @cython.cfunc
+    def spent(self) -> cython.bint:
+        return self.available.value <= 0.0
+
+    @cython.cfunc
+    def stops_at(self, node: Waiting, e: cython.int) -> cython.bint:
+        return self.listed or node.asks_for(self, e)
+
+    @cython.cfunc
+    @cython.inline
+    def use(self, units: cython.double) -> None:
+        self.in_use.add(units)
+        self.supply(-units)
+
+    @cython.cfunc
+    @cython.inline
+    def supply(self, units: cython.double) -> None:
+        self.available.add(units)
+        if self.available.value < 0.0 or self.overtime.value > 0.0:
+            self.overtime.add(max(-self.available.value, 0.0) - self.overtime.value)
+
+    @cython.cfunc
+    @cython.inline
+    def seize(self, e: cython.int, units: cython.double, node: Step) -> None:
+        if units > 0.0:
+            self.use(units)
+            self.run.holdings.add(e, self.number, units, node.number)
+            if self.run.tracing:
+                self.run.trace(e, node.name, "seizes", self.name, units)
+
+    @cython.ccall
+    def free(self, e: cython.int, units: cython.double, where: str) -> None:
+        """The caller polls afterwards."""
+        if units > self.in_use.value:
+            raise Fault(
+                f"{units:g} of {self.name} would be freed, but {self.in_use.value:g} "
+                f"{'is' if self.in_use.value == 1.0 else 'are'} in use",
+                "free only what was seized, and use ALTER to add units",
+            )
+        self.use(-units)
+        self.run.holdings.give_up(e, self.number, units, self.in_use.value)
+        if self.run.tracing:
+            self.run.trace(e, where, "frees", self.name, units)
+
+    @cython.ccall
+    def alter(self, e: cython.int, change: cython.double, where: str, place: object) -> None:
+        """The caller polls afterwards."""
+        before = max(self.planned, 0.0)
+        self.planned += change
+        if self.planned < 0.0 and not self.on_shifts:
+            self.run.notice(place, "capacity below zero", e)
+            self.planned = 0.0
+        self.supply(max(self.planned, 0.0) - before)
+        if self.run.tracing:
+            self.run.trace(e, where, "alters", self.name, max(self.planned, 0.0))
+
+    @cython.cfunc
+    def report(self) -> None:
+        run = self.run
+        run.put(max(self.planned, 0.0))
+        run.put(self.in_use.mean() + self.available.mean())
+        run.put(self.in_use.mean())
+        run.put(self.in_use.deviation())
+        run.put(self.in_use.most)
+        run.put(self.in_use.value)
+        run.put(self.available.mean())
+        run.put(self.available.least)
+        run.put(self.available.most)
+        idle = self.available.total() + self.overtime.total()
+        run.put(ratio(self.in_use.total(), self.in_use.total() + max(idle, 0.0)))
+
+
+@cython.final
+@cython.cclass
+class Gate(Poller):
+    closed: Level
+
+    def __init__(self, run: Run, name: str, is_open: bool) -> None:
+        Poller.__init__(self, run, name)
+        self.closed = Level(run, 0.0 if is_open else 1.0)
+
+    def level(self) -> Level:
+        return self.closed
+
+    @cython.cfunc
+    def spent(self) -> cython.bint:
+        return self.closed.value > 0.0
+
+    @cython.ccall
+    def swing(self, e: cython.int, to_open: cython.bint, where: str) -> None:
+        """The caller polls afterwards."""
+        closed = 0.0 if to_open else 1.0
+        if closed != self.closed.value:
+            self.closed.add(closed - self.closed.value)
+        if self.run.tracing:
+            self.run.trace(e, where, "opens" if to_open else "closes", self.name, 0.0)
+
+    @cython.cfunc
+    def report(self) -> None:
+        self.run.put(1.0 - self.closed.mean())
+        self.run.put(1.0 - self.closed.value)

@@ -1,0 +1,482 @@
+"""The event loop, and the kinds of part that it drives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.arrays import zeros
+from netsim.engine.kernel.calendar import Calendar
+from netsim.engine.kernel.entities import Entities, Line
+from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.holdings import Holdings
+from netsim.engine.kernel.native import INFINITY, Doubles
+from netsim.engine.kernel.streams import Stream
+
+
+@cython.cclass
+class Part:
+    """Anything with state. A model's parts are built once and serve for all its runs."""
+
+    run: Run
+    entities: Entities
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.entities = run.entities
+        run.parts.append(self)
+
+    @cython.cfunc
+    def reset(self) -> None:
+        """Go back to the state before any run."""
+
+    @cython.cfunc
+    def prime(self) -> None:
+        """Schedule first events. Every part is reset by now, and variables have their values."""
+
+    @cython.cfunc
+    def clear(self) -> None:
+        """Keep the state, and restart the statistics from it."""
+
+    @cython.cfunc
+    def report(self) -> None:
+        """Give each figure to `run.put`, in the order in which `engine.figures` names them."""
+
+
+@cython.cclass
+class Step(Part):
+    """Something that an entity can be left with, to be woken by it later."""
+
+    number: cython.int
+    name: str
+    place: object
+
+    def __init__(self, run: Run, name: str, place: object) -> None:
+        Part.__init__(self, run)
+        self.name = name
+        self.place = place
+        self.number = len(run.steps)
+        run.steps.append(self)
+
+    def located(self) -> tuple[str, Any]:
+        return self.name, self.place
+
+    @cython.cfunc
+    def wake(self, e: cython.int) -> Stop | None:
+        """Return where the entity goes at once, or None if it goes no further for now."""
+        return None
+
+
+@cython.cclass
+class Stop(Step):
+    """A step that entities arrive at: what the loop knows of a node."""
+
+    arrivals: cython.longlong
+    can_block: cython.bint
+    quiet: cython.bint  # left out of the trace
+
+    def __init__(self, run: Run, name: str, place: object) -> None:
+        Step.__init__(self, run, name, place)
+        self.can_block = False
+        self.quiet = False
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        """Return where the entity goes at once, or None if it goes no further for now."""
+        return None
+
+    @cython.cfunc
+    def wake(self, e: cython.int) -> Stop | None:
+        return self
+
+    @cython.cfunc
+    def destination(self, e: cython.int) -> Stop:
+        """The node that the entity is really bound for."""
+        return self
+
+    @cython.cfunc
+    def blocks(self, e: cython.int) -> cython.bint:
+        """Whether the entity would have to stay where it is. Asked only if `can_block`."""
+        return False
+
+    @cython.cfunc
+    def hold(self, e: cython.int) -> None:
+        """Remember a blocked entity, and have its step `unblock` it when there is room."""
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.arrivals = 0
+
+    @cython.cfunc
+    def report(self) -> None:
+        self.run.put(self.arrivals)
+
+
+@cython.cclass
+class Watcher(Part):
+    """Told to `update` once state that it reads has changed and no entity is still moving."""
+
+    alerted: cython.bint
+    next_alerted: Watcher | None
+
+    def __init__(self, run: Run) -> None:
+        Part.__init__(self, run)
+        self.alerted = False
+
+    @cython.cfunc
+    def update(self) -> None:
+        pass
+
+
+@cython.final
+@cython.cclass
+class Run:
+    now: cython.double
+    until: cython.double
+    cleared: cython.double
+    stopped: cython.bint
+
+    entities: Entities
+    calendar: Calendar
+    holdings: Holdings
+    parts: list[Part]
+    steps: list[Step]
+    streams: list[Stream]
+    resources: list[Watcher]  # by their number in `holdings`
+
+    branches: Line  # copies that have yet to run, depth first
+    released: Line  # entities that go on once there are no such copies
+    first_alerted: Watcher | None
+    last_alerted: Watcher | None
+    preempting: list[Watcher] | None  # resources to poll whenever a holder starts an activity
+
+    moving: cython.int  # the entity that is moving, and the number of its step
+    at: cython.int
+    moves: cython.longlong
+    last_move: cython.longlong  # the move at which the present instant is taken to be endless
+    most_moves: cython.longlong
+    timers: cython.int  # pending events that would recur for ever, and so keep no run alive
+    ticks: cython.longlong  # the moves that were only such timers going off
+    patience: cython.double  # how long waiting entities may hope for a change of shift
+    quiet_moves: cython.longlong
+    quiet_since: cython.double
+
+    figures: Doubles
+    reported: cython.int
+    reporters: list[Part]
+    notices: dict[tuple[Any, str], list[Any]]
+    tracing: cython.bint
+    trace_first: cython.double
+    trace_last: cython.double
+    tracer: Callable[[float, int, str, str, str, float], None] | None
+
+    def __init__(self, entities: Entities, most_moves: int) -> None:
+        self.entities = entities
+        self.calendar = Calendar(entities)
+        self.holdings = Holdings(entities)
+        self.branches = Line(entities)
+        self.released = Line(entities)
+        self.most_moves = most_moves
+        self.patience = 0.0
+        self.parts = []
+        self.steps = []
+        self.streams = []
+        self.resources = []
+        self.first_alerted = None
+        self.preempting = None
+        self.set_tracer(None, 0.0, 0.0)
+        self.set_reporters([], 0)
+
+    def add_stream(self, stream: Stream) -> Stream:
+        self.streams.append(stream)
+        return stream
+
+    def set_reporters(self, reporters: list[Part], figures: int) -> None:
+        self.reporters = reporters
+        self.figures = zeros("d", figures)
+
+    def set_tracer(
+        self,
+        tracer: Callable[[float, int, str, str, str, float], None] | None,
+        first: float,
+        last: float,
+    ) -> None:
+        self.tracer = tracer
+        self.trace_first = first
+        self.trace_last = last
+        self.tracing = tracer is not None
+
+    def reset(self, seed: int, number: int, mirrored: bool, start: float, until: float) -> None:
+        self.now = start
+        self.until = until
+        self.stopped = False
+        self.moving = 0
+        self.moves = 0
+        self.last_move = self.most_moves
+        self.timers = 0
+        self.ticks = 0
+        self.quiet_moves = -1
+        self.notices = {}
+        self.entities.reset()
+        self.calendar.reset()
+        self.holdings.reset()
+        self.branches.reset()
+        self.released.reset()
+        while self.first_alerted is not None:
+            self.take_alerted()
+        bits: cython.ulonglong = seed
+        count: cython.longlong = number
+        for stream in self.streams:
+            cython.cast(Stream, stream).start(bits, count, mirrored)
+        for part in self.parts:
+            cython.cast(Part, part).reset()
+        self.clear()
+
+    def prime(self) -> None:
+        for part in self.parts:
+            cython.cast(Part, part).prime()
+
+    def settle(self) -> None:
+        """Move on the entities that were released from outside the loop."""
+        self.flow(0)
+
+    @cython.ccall
+    def clear(self) -> None:
+        self.cleared = self.now
+        for part in self.parts:
+            cython.cast(Part, part).clear()
+
+    def advance(self, moves: cython.longlong) -> bool:
+        """Run events until the run is over, which returns True, or about `moves` have been made."""
+        calendar = self.calendar
+        open_ended: cython.bint = self.until == INFINITY
+        pause = self.moves + moves
+        while not self.stopped:
+            if calendar.live <= self.timers and (
+                calendar.live == 0 or (open_ended and self.exhausted())
+            ):
+                break
+            time = calendar.times[0]
+            if time > self.until:
+                break
+            if self.moves >= pause:
+                return False
+            e = calendar.take()
+            if e:
+                if time > self.now:
+                    self.now = time
+                    self.last_move = self.moves + self.most_moves
+                self.flow(e)
+        if not self.stopped and not open_ended:
+            self.now = self.until
+        return True
+
+    @cython.cfunc
+    def exhausted(self) -> cython.bint:
+        """Only timers are pending: whether none of them can set an entity moving again."""
+        if self.patience == 0.0 or self.entities.live == 0:
+            return True
+        if self.moves - self.ticks != self.quiet_moves:
+            self.quiet_moves = self.moves - self.ticks
+            self.quiet_since = self.now
+        return self.now - self.quiet_since > self.patience
+
+    @cython.cfunc
+    @cython.inline
+    def flow(self, e: cython.int) -> None:
+        """Wake the entity, and do everything that follows from it and takes no time."""
+        stop: Stop | None
+        while True:
+            self.moving = e
+            if e:
+                self.move_to(self.entities.step[e])
+                stop = cython.cast(Step, self.steps[self.at]).wake(e)
+                while stop is not None:
+                    self.move_to(stop.number)
+                    stop.arrivals += 1
+                    if self.tracing and not stop.quiet:
+                        self.trace(e, stop.name, "arrives", "", 0.0)
+                    stop = stop.arrive(e)
+            if self.stopped:
+                return
+            if self.branches.first:
+                e = self.branches.take()
+            elif self.released.first:
+                e = self.released.take()
+            elif self.first_alerted is not None:
+                e = self.moving = 0
+                self.take_alerted().update()
+            else:
+                self.moving = 0
+                return
+
+    @cython.cfunc
+    @cython.inline
+    def move_to(self, step: cython.int) -> None:
+        self.at = step
+        self.moves += 1
+        if self.moves > self.last_move:
+            raise self.endless()
+
+    @cython.cfunc
+    def endless(self) -> Fault:
+        return Fault(
+            f"a loop takes no time: {self.most_moves:,} steps were made without the clock moving",
+            "give an activity in the loop a duration, or a condition that ends the loop",
+        )
+
+    def whereabouts(self) -> tuple[int, Any]:
+        """After a fault: the number of the entity that was moving, and the place of its step."""
+        if self.moving == 0:
+            return 0, None
+        return self.entities.serial[self.moving], cython.cast(Step, self.steps[self.at]).place
+
+    @cython.cfunc
+    @cython.inline
+    def schedule(
+        self, e: cython.int, step: Step, time: cython.double, turn: cython.longlong
+    ) -> None:
+        self.entities.step[e] = step.number
+        self.calendar.add(e, time, turn)
+
+    @cython.ccall
+    @cython.inline
+    def release(self, e: cython.int, step: Step) -> None:
+        """Have `step` wake the entity once the one now moving and its copies have come to rest."""
+        self.entities.step[e] = step.number
+        self.released.append(e)
+
+    @cython.ccall
+    def alert(self, watcher: Watcher) -> None:
+        if watcher.alerted:
+            return
+        watcher.alerted = True
+        watcher.next_alerted = None
+        if self.first_alerted is None:
+            self.first_alerted = watcher
+        else:
+            cython.cast(Watcher, self.last_alerted).next_alerted = watcher
+        self.last_alerted = watcher
+
+    @cython.cfunc
+    def alert_all(self, watchers: list[Watcher]) -> None:
+        for watcher in watchers:
+            self.alert(cython.cast(Watcher, watcher))
+
+    @cython.cfunc
+    def take_alerted(self) -> Watcher:
+        watcher = cython.cast(Watcher, self.first_alerted)
+        self.first_alerted = watcher.next_alerted
+        watcher.alerted = False
+        return watcher
+
+    @cython.cfunc
+    def copy(self, original: cython.int) -> cython.int:
+        """A twin of the entity, with twins of all that is batched inside it."""
+        entities = self.entities
+        e = entities.twin(original)
+        if entities.members[original]:
+            pairs = [(original, e)]
+            while pairs:
+                source: cython.int
+                batch: cython.int
+                source, batch = pairs.pop()
+                member = entities.members[source]
+                last: cython.int = 0
+                while member:
+                    twin = entities.twin(member)
+                    entities.spot[twin] = entities.spot[member]
+                    entities.after[twin] = 0
+                    if last:
+                        entities.after[last] = twin
+                    else:
+                        entities.members[batch] = twin
+                    pairs.append((member, twin))
+                    last = twin
+                    member = entities.after[member]
+        return e
+
+    @cython.ccall
+    @cython.inline
+    def destroy(self, e: cython.int) -> None:
+        if self.entities.holding[e] or self.entities.members[e]:
+            self.dismantle(e)
+        else:
+            self.entities.vacate(e)
+
+    @cython.cfunc
+    def dismantle(self, e: cython.int) -> None:
+        entities = self.entities
+        entities.after[e] = 0
+        while e:
+            rest = entities.after[e]
+            member = entities.members[e]
+            while member:
+                following = entities.after[member]
+                entities.after[member] = rest
+                rest = member
+                member = following
+            self.holdings.abandon(e)
+            entities.vacate(e)
+            e = rest
+
+    @cython.cfunc
+    def notice(self, place: object, kind: str, e: cython.int) -> None:
+        """Count something that deserves a warning, and remember its first time and entity."""
+        self.notices.setdefault((place, kind), [0, self.now, self.entities.serial[e]])[0] += 1
+
+    @cython.cfunc
+    def trace(
+        self, e: cython.int, where: str, action: str, subject: str, amount: cython.double
+    ) -> None:
+        if self.tracer is not None and self.trace_first <= self.now <= self.trace_last:
+            self.tracer(self.now, e, where, action, subject, amount)
+
+    @cython.cfunc
+    @cython.inline
+    def put(self, figure: cython.double) -> None:
+        self.figures[self.reported] = figure
+        self.reported += 1
+
+    def collect(self) -> bytes:
+        """Every figure as it stands now, packed as doubles."""
+        self.reported = 0
+        self.put(self.now)
+        for part in self.reporters:
+            cython.cast(Part, part).report()
+        return bytes(memoryview(self.figures))
+
+    def stop(self) -> None:
+        self.stopped = True
+
+    def clock(self) -> float:
+        return self.now
+
+    def last_cleared(self) -> float:
+        return self.cleared
+
+    def at_rest(self) -> bool:
+        """Whether no entity has an event pending."""
+        return self.calendar.live <= self.timers and not self.stopped
+
+    def was_stopped(self) -> bool:
+        return self.stopped
+
+    def waiting_holders(self) -> list[tuple[int, Step, float, Watcher, float]]:
+        """Each holding of an entity that waits: the entity, where, since when, what, how much."""
+        holdings = self.holdings
+        found = []
+        for resource in range(holdings.resources):
+            h = holdings.oldest[resource]
+            while h:
+                e = holdings.holder[h]
+                if self.entities.node[e] >= 0:
+                    node = self.steps[self.entities.node[e]]
+                    since = self.entities.moment[e]
+                    found.append((e, node, since, self.resources[resource], holdings.units[h]))
+                h = holdings.newer[h]
+        return found
+
+    def noticed(self) -> dict[tuple[Any, str], list[Any]]:
+        return self.notices

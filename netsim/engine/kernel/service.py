@@ -1,0 +1,231 @@
+"""QUEUE nodes, and the servers that draw on them."""
+
+from __future__ import annotations
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.activities import Activity, Exit, Node
+from netsim.engine.kernel.files import File
+from netsim.engine.kernel.overflow import Bounded
+from netsim.engine.kernel.run import Part, Run, Stop
+from netsim.engine.kernel.statistics import Level, ratio
+
+
+@cython.cclass
+class Taker(Node):
+    """A node that takes entities from queues: SELECT or MATCH."""
+
+    @cython.cfunc
+    def wants(self, queue: Queue, e: cython.int) -> cython.bint:
+        """Whether it would take the entity that is arriving at the queue, at once."""
+        return False
+
+    @cython.cfunc
+    def take(self, queue: Queue, e: cython.int) -> Stop | None:
+        """Take an entity that it `wants`, and return where that entity goes at once."""
+        return None
+
+    @cython.cfunc
+    def supply(self, servers: Servers) -> cython.int:
+        """Take an entity out of the queues for a server that has become free, or return 0."""
+        return 0
+
+
+@cython.final
+@cython.cclass
+class Servers(Part):
+    """Identical servers. A server is idle, busy, or blocked by the node that it delivers to."""
+
+    count: cython.double
+    exit: Exit
+    file: File | None
+    select: Taker | None
+    busy: Level
+    blocked: Level
+    changed: cython.double  # when they last went from all idle to not, or back
+    rested: cython.double  # when one last became idle
+    longest_idle: cython.double
+    longest_busy: cython.double
+
+    def __init__(
+        self, run: Run, count: int, exit: Exit, file: File | None, select: Taker | None
+    ) -> None:
+        Part.__init__(self, run)
+        self.count = count
+        self.exit = exit
+        self.file = file
+        self.select = select
+        self.busy = Level(run)
+        self.blocked = Level(run)
+
+    def levels(self) -> list[Level]:
+        return [self.busy, self.blocked]
+
+    def all_blocked(self) -> bool:
+        return self.blocked.value >= self.count
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.rested = self.run.now
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.changed = self.run.now
+        self.longest_idle = 0.0
+        self.longest_busy = 0.0
+
+    @cython.cfunc
+    @cython.inline
+    def idle(self) -> cython.bint:
+        return self.busy.value + self.blocked.value < self.count
+
+    @cython.cfunc
+    @cython.inline
+    def engage(self) -> None:
+        if self.busy.value + self.blocked.value == 0.0:
+            self.longest_idle = max(self.longest_idle, self.run.now - self.changed)
+            self.changed = self.run.now
+        self.busy.add(1.0)
+
+    @cython.cfunc
+    @cython.inline
+    def take_next(self) -> None:
+        """A busy server has delivered its entity: commit it to the next one, or rest it."""
+        e: cython.int
+        if self.file is not None:
+            e = self.file.first()
+            if e:
+                self.file.remove(e)
+        else:
+            e = cython.cast(Taker, self.select).supply(self)
+        if e:
+            self.run.release(e, self.exit)
+            return
+        self.busy.add(-1.0)
+        self.rested = self.run.now
+        if self.busy.value + self.blocked.value == 0.0:
+            self.longest_busy = max(self.longest_busy, self.run.now - self.changed)
+            self.changed = self.run.now
+
+    @cython.cfunc
+    def report(self) -> None:
+        run = self.run
+        working: cython.bint = self.busy.value + self.blocked.value > 0.0
+        spell = run.now - self.changed
+        run.put(self.count)
+        run.put(self.busy.mean())
+        run.put(self.blocked.mean())
+        run.put(max(self.count - self.busy.mean() - self.blocked.mean(), 0.0))
+        run.put(ratio(self.busy.mean(), self.count))
+        run.put(self.longest_idle if working else max(self.longest_idle, spell))
+        run.put(max(self.longest_busy, spell) if working else self.longest_busy)
+
+
+@cython.final
+@cython.cclass
+class Service(Activity):
+    servers: Servers
+
+    def serve_with(self, servers: Servers) -> None:
+        self.servers = servers
+        self.interruptible = False
+
+    @cython.cfunc
+    def wake(self, e: cython.int) -> Stop | None:
+        self.finish(e)
+        target = self.target
+        if target.can_block:
+            target = target.destination(e)
+            if target.can_block and target.blocks(e):
+                self.servers.busy.add(-1.0)
+                self.servers.blocked.add(1.0)
+                self.entities.step[e] = self.number
+                target.hold(e)
+                return None
+        self.servers.take_next()
+        return target
+
+    @cython.cfunc
+    def unblock(self, e: cython.int) -> None:
+        self.servers.blocked.add(-1.0)
+        self.servers.busy.add(1.0)
+        self.servers.take_next()
+
+
+@cython.final
+@cython.cclass
+class Queue(Bounded):
+    """It has servers of its own, or `takers` that draw on it, or neither and is a store."""
+
+    file: File
+    capacity: cython.double
+    initial: cython.longlong
+    servers: Servers | None
+    takers: list[Taker]
+
+    def __init__(self, run: Run, exit: Exit, file: File, capacity: float, initial: int) -> None:
+        Bounded.__init__(self, run, exit)
+        self.file = file
+        self.capacity = capacity
+        self.initial = initial
+        self.servers = None
+        self.takers = []
+
+    def serve_with(self, servers: Servers) -> None:
+        self.servers = servers
+
+    def way_out(self) -> Exit:
+        return self.exit
+
+    def level(self) -> Level:
+        return self.file.length
+
+    def feed(self, taker: Taker) -> None:
+        self.takers.append(taker)
+
+    @cython.cfunc
+    def prime(self) -> None:
+        for _ in range(self.initial):
+            self.run.release(self.entities.create(), self)
+
+    @cython.cfunc
+    def taker(self, e: cython.int) -> Taker | None:
+        for i in range(len(self.takers)):
+            taker = cython.cast(Taker, self.takers[i])
+            if taker.wants(self, e):
+                return taker
+        return None
+
+    @cython.cfunc
+    def accepts(self, e: cython.int) -> cython.bint:
+        if self.file.length.value < self.capacity:
+            return True
+        if self.servers is not None:
+            return self.servers.idle()
+        return self.taker(e) is not None
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        if self.others_blocked():
+            return self.turn_away(e, self.file)
+        if self.servers is not None:
+            if self.servers.idle():
+                self.file.entries += 1
+                self.servers.engage()
+                return self.exit.leave(e)
+        else:
+            taker = self.taker(e)
+            if taker is not None:
+                self.file.entries += 1
+                self.exit.announce()
+                return taker.take(self, e)
+        if self.file.length.value >= self.capacity:
+            return self.turn_away(e, self.file)
+        self.file.add(e, self, False)
+        return None
+
+    @cython.cfunc
+    def hand_out(self, e: cython.int) -> cython.int:
+        """Take a waiting entity out for one of the takers."""
+        self.file.remove(e)
+        self.exit.announce()
+        return e

@@ -1,0 +1,281 @@
+"""Statistics in constant memory: on observations, and on values that persist in time."""
+
+from __future__ import annotations
+
+from netsim.engine.kernel import cython
+from netsim.engine.kernel.arrays import zeros
+from netsim.engine.kernel.expressions import Expression, finite
+from netsim.engine.kernel.native import INFINITY, NAN, Doubles, floor, sqrt
+from netsim.engine.kernel.run import Part, Run, Watcher
+
+
+@cython.final
+@cython.cclass
+class Level(Part):
+    """A count that steps up and down, with the area under it."""
+
+    value: cython.double
+    initial: cython.double
+    since: cython.double
+    area: cython.double
+    squares: cython.double
+    least: cython.double
+    most: cython.double
+    watchers: list[Watcher] | None
+
+    def __init__(self, run: Run, initial: float = 0.0) -> None:
+        Part.__init__(self, run)
+        self.initial = initial
+        self.watchers = None
+
+    def watch(self, watcher: Watcher) -> None:
+        if self.watchers is None:
+            self.watchers = []
+        self.watchers.append(watcher)
+
+    def current(self) -> float:
+        return self.value
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.value = self.initial
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.since = self.run.now
+        self.area = 0.0
+        self.squares = 0.0
+        self.least = self.value
+        self.most = self.value
+
+    @cython.cfunc
+    @cython.inline
+    def add(self, change: cython.double) -> None:
+        piece = self.value * (self.run.now - self.since)
+        self.area += piece
+        self.squares += piece * self.value
+        self.since = self.run.now
+        self.value += change
+        if change > 0.0:
+            self.most = max(self.most, self.value)
+        else:
+            self.least = min(self.least, self.value)
+        if self.watchers is not None:
+            self.run.alert_all(self.watchers)
+
+    @cython.cfunc
+    def total(self) -> cython.double:
+        return self.area + self.value * (self.run.now - self.since)
+
+    @cython.cfunc
+    def mean(self) -> cython.double:
+        return ratio(self.total(), self.run.now - self.run.cleared)
+
+    @cython.cfunc
+    def deviation(self) -> cython.double:
+        span = self.run.now - self.run.cleared
+        if span <= 0.0:
+            return NAN
+        squares = self.squares + self.value * self.value * (self.run.now - self.since)
+        mean = self.mean()
+        return sqrt(max(squares / span - mean * mean, 0.0))
+
+
+@cython.cfunc
+def ratio(part: cython.double, whole: cython.double) -> cython.double:
+    return part / whole if whole > 0.0 else NAN
+
+
+@cython.final
+@cython.cclass
+class Histogram:
+    """Cell 0 holds values up to `low`, the next `cells` one `width` each, the last the rest."""
+
+    cells: cython.int
+    low: cython.double
+    width: cython.double
+    weights: Doubles
+
+    def __init__(self, cells: int, low: float, width: float) -> None:
+        self.cells = cells
+        self.low = low
+        self.width = width
+        self.weights = zeros("d", cells + 2)
+
+    @cython.cfunc
+    def clear(self) -> None:
+        for cell in range(self.cells + 2):
+            self.weights[cell] = 0.0
+
+    @cython.cfunc
+    def add(self, value: cython.double, weight: cython.double) -> None:
+        # A value on a cell's upper limit belongs to it, even when rounding puts it a hair above.
+        cell = -floor(1e-9 - (value - self.low) / self.width)
+        self.weights[cython.cast(cython.int, min(max(cell, 0.0), self.cells + 1.0))] += weight
+
+    @cython.cfunc
+    def report(self, run: Run) -> None:
+        for cell in range(self.cells + 2):
+            run.put(self.weights[cell])
+
+
+@cython.final
+@cython.cclass
+class Tally(Part):
+    """Observations. Sums are taken about the first one, so a large mean costs no precision."""
+
+    count: cython.longlong
+    origin: cython.double
+    total: cython.double
+    squares: cython.double
+    least: cython.double
+    most: cython.double
+    histogram: Histogram | None
+
+    def __init__(self, run: Run, histogram: Histogram | None) -> None:
+        Part.__init__(self, run)
+        self.histogram = histogram
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.count = 0
+        self.origin = 0.0
+        self.total = 0.0
+        self.squares = 0.0
+        self.least = INFINITY
+        self.most = -INFINITY
+        if self.histogram is not None:
+            self.histogram.clear()
+
+    @cython.ccall
+    @cython.inline
+    def observe(self, value: cython.double) -> None:
+        if self.count == 0:
+            self.origin = value
+        self.count += 1
+        offset = value - self.origin
+        self.total += offset
+        self.squares += offset * offset
+        self.least = min(self.least, value)
+        self.most = max(self.most, value)
+        if self.histogram is not None:
+            self.histogram.add(value, 1.0)
+
+    @cython.cfunc
+    def report(self) -> None:
+        run = self.run
+        count: cython.double = self.count
+        run.put(self.origin + ratio(self.total, count))
+        if count > 1.0:
+            run.put(sqrt(max(self.squares - self.total * self.total / count, 0.0) / (count - 1.0)))
+        else:
+            run.put(NAN)
+        run.put(self.least if count > 0.0 else NAN)
+        run.put(self.most if count > 0.0 else NAN)
+        run.put(count)
+        if self.histogram is not None:
+            self.histogram.report(run)
+
+
+@cython.final
+@cython.cclass
+class Persistent(Watcher):
+    """TIMST: an expression followed through time, with West's weighted updates."""
+
+    expression: Expression
+    place: object
+    histogram: Histogram | None
+    value: cython.double
+    since: cython.double
+    span: cython.double
+    mean: cython.double
+    spread: cython.double
+    least: cython.double
+    most: cython.double
+
+    def __init__(
+        self, run: Run, expression: Expression, histogram: Histogram | None, place: object
+    ) -> None:
+        Watcher.__init__(self, run)
+        self.expression = expression
+        self.histogram = histogram
+        self.place = place
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.value = 0.0
+
+    @cython.cfunc
+    def prime(self) -> None:
+        self.value = finite(self.expression.value(0), self.place)
+        self.clear()
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.since = self.run.now
+        self.span = 0.0
+        self.mean = 0.0
+        self.spread = 0.0
+        self.least = self.value
+        self.most = self.value
+        if self.histogram is not None:
+            self.histogram.clear()
+
+    @cython.cfunc
+    def update(self) -> None:
+        weight = self.run.now - self.since
+        if weight > 0.0:
+            self.span += weight
+            offset = self.value - self.mean
+            self.mean += offset * (weight / self.span)
+            self.spread += weight * offset * (self.value - self.mean)
+            self.since = self.run.now
+            if self.histogram is not None:
+                self.histogram.add(self.value, weight)
+        self.value = finite(self.expression.value(0), self.place)
+        self.least = min(self.least, self.value)
+        self.most = max(self.most, self.value)
+
+    @cython.cfunc
+    def report(self) -> None:
+        self.update()
+        run = self.run
+        run.put(self.mean if self.span > 0.0 else NAN)
+        run.put(sqrt(max(self.spread, 0.0) / self.span) if self.span > 0.0 else NAN)
+        run.put(self.least)
+        run.put(self.most)
+        run.put(self.value)
+        if self.histogram is not None:
+            self.histogram.report(run)
+
+
+@cython.final
+@cython.cclass
+class Meter(Part):
+    """The figures of all the activities that share a number or a name."""
+
+    name: str
+    active: Level
+    count: cython.longlong
+
+    def __init__(self, run: Run, name: str) -> None:
+        Part.__init__(self, run)
+        self.name = name
+        self.active = Level(run)
+
+    def level(self) -> Level:
+        return self.active
+
+    @cython.cfunc
+    def clear(self) -> None:
+        self.count = 0
+        if self.active.watchers is not None:
+            self.run.alert_all(self.active.watchers)
+
+    @cython.cfunc
+    def report(self) -> None:
+        self.run.put(self.count)
+        self.run.put(self.active.mean())
+        self.run.put(self.active.deviation())
+        self.run.put(self.active.most)
+        self.run.put(self.active.value)

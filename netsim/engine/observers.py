@@ -1,0 +1,52 @@
+"""What can be watched while a run goes on: its steps, its recorded series and its progress."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class TraceStep:
+    """One thing that happened. `entity` is 0 for a change of shift.
+
+    | action | subject | amount |
+    | arrives, balks, is lost, gives up, is blocked, is destroyed | | |
+    | starts, resumes, is preempted | the activity's name, if any | the time that it has to go |
+    | starts open-ended, ends | the same | |
+    | joins, leaves | the file | its new length |
+    | seizes, frees | the resource | the units |
+    | alters | the resource | its new capacity |
+    | opens, closes | the gate | |
+    | copies, merges, is unbatched | | the other entity |
+
+    For an activity, `node` is the one that it leaves.
+    """
+
+    time: float
+    entity: int
+    node: str
+    action: str
+    subject: str
+    amount: float
+    attributes: Mapping[str, float | str]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """`nodes` limits it to steps at those nodes, where FIX stands for every FIX[...] too."""
+
+    write: Callable[[TraceStep], object]
+    first: float = -math.inf
+    last: float = math.inf
+    nodes: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Observers:
+    """`record` gets a series' name, the time and a row. `progress` gets the time now and then."""
+
+    trace: Trace | None = None
+    record: Callable[[str, float, list[float]], object] | None = None
+    progress: Callable[[float], object] | None = None

@@ -1,0 +1,222 @@
+"""The kernel's parts for what a Network declares, and its expressions compiled against them."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from netsim.diagnostics import Span
+from netsim.engine.loader import kernel
+from netsim.engine.storage import Layout, word
+from netsim.network import expressions as ir
+from netsim.network.declarations import Seed, Statistic
+from netsim.network.functions import COMPARISONS, UNARY_FUNCTIONS, invalid_draw
+from netsim.network.graph import Network
+from netsim.network.metrics import loosely, metric_names
+
+_OPERATIONS: dict[str, Callable[[Sequence[kernel.Expression], Span], kernel.Expression]] = {
+    "+": lambda terms, span: (kernel.Add if len(terms) == 2 else kernel.Sum)(terms, span),
+    "-": kernel.Subtract,
+    "*": kernel.Multiply,
+    "/": kernel.Divide,
+    "**": kernel.Power,
+    "MOD": kernel.Modulo,
+    "MIN": kernel.Least,
+    "MAX": kernel.Greatest,
+    "AND": kernel.Every,
+    "OR": kernel.Some,
+    "NOT": kernel.Not,
+    "IF": kernel.Conditional,
+    "SWITCH": kernel.Switch,
+    "FIRST": kernel.FirstTrue,
+    **{name: partial(kernel.Compare, operator=name) for name in COMPARISONS},
+    **{name: partial(kernel.Maths, function=name) for name in UNARY_FUNCTIONS},
+}
+
+_DISTRIBUTIONS: dict[str, type[kernel.Distribution]] = {
+    "DRAND": kernel.Distribution,
+    "UNFRM": kernel.Uniform,
+    "TRIAG": kernel.Triangular,
+    "EXPON": kernel.Exponential,
+    "RNORM": kernel.Normal,
+    "RLOGN": kernel.Lognormal,
+    "ERLNG": kernel.Erlang,
+    "GAMA": kernel.Gamma,
+    "BETA": kernel.Beta,
+    "WEIBL": kernel.Weibull,
+    "NPSSN": kernel.Poisson,
+    "RGAMMA": kernel.GammaByMoments,
+    "RBETA": kernel.BetaByMoments,
+    "RINT": kernel.WholeUniform,
+    "DPROBN": kernel.Discrete,
+    "DRAW": kernel.Weighted,
+}
+
+
+class Parts:
+    """`user_function` answers USERF with its place, its code and the entity."""
+
+    def __init__(
+        self, network: Network, user_function: Callable[[Span, float, int], float]
+    ) -> None:
+        self.network = network
+        self.user_function = user_function
+        self.layout = Layout(network)
+        limits = network.limits
+        self.entities = kernel.Entities(
+            self.layout.width, limits.entities + 1, limits.attribute_values
+        )
+        self.run = run = kernel.Run(self.entities, limits.steps)
+        self.figures = {loosely(name): i for i, name in enumerate(metric_names(network))}
+        self.streams: dict[str, kernel.Stream] = {}
+        self.signal = kernel.Signal(run)
+        self.stores = {
+            name: kernel.Store(run, len(item.cells)) for name, item in network.variables.items()
+        }
+        self.stores |= {name: kernel.Store(run, 1) for name in ("XX", "II", "ARRAY")}
+        self.files = {
+            name: kernel.File(run, name, file.span, file.order == "LIFO")
+            for name, file in network.files.items()
+        }
+        self.meters = {name: kernel.Meter(run, name) for name in network.meters}
+        self.resources = {
+            name: kernel.Resource(run, name, resource.capacity, resource.shift is not None)
+            for name, resource in network.resources.items()
+        }
+        self.gates = {
+            name: kernel.Gate(run, name, gate.is_open) for name, gate in network.gates.items()
+        }
+        self.tallies = {
+            name: kernel.Tally(run, histogram(item)) for name, item in network.tallies.items()
+        }
+
+    def stream(self, site: str, number: int | None = None, spare: bool = False) -> kernel.Stream:
+        seed = Seed(0) if number is None else self.network.seeds.get(number, Seed(0))
+        name = site if number is None else f"stream {number} from {abs(seed.value)}"
+        name += " spare" * spare
+        if name not in self.streams:
+            identity = int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), "big")
+            stream = kernel.Stream(identity, seed.first_run, seed.repeats, seed.value < 0)
+            self.streams[name] = self.run.add_stream(stream)
+        return self.streams[name]
+
+    def choice(self, ref: ir.Ref, among: Mapping[str, kernel.Part]) -> kernel.Choice:
+        return kernel.Choice([among[name] for name in ref.names], self.optional(ref.position))
+
+    def optional(self, expression: ir.Expression | None) -> kernel.Expression | None:
+        return None if expression is None else self.compiled(expression)
+
+    def compiled(self, expression: ir.Expression) -> kernel.Expression:
+        match expression:
+            case ir.Constant(value):
+                return kernel.Constant(value)
+            case ir.Clock():
+                return kernel.Clock(self.run)
+            case ir.Attribute(_, ir.Constant()):
+                return kernel.Attribute(self.entities, self.layout.position(expression))
+            case ir.Attribute(name, position):
+                return kernel.IndexedAttribute(
+                    self.entities, self.layout.starts[name], self.compiled(position)
+                )
+            case ir.Variable("STOPA"):
+                return kernel.SignalCode(self.signal)
+            case ir.Variable(name, ir.Constant(value)):
+                return kernel.Variable(self.stores[name], int(value))
+            case ir.Variable(name, position):
+                return kernel.IndexedVariable(self.stores[name], self.compiled(position))
+            case ir.Operation("USERF", operands, span):
+                return kernel.Callback(
+                    self.compiled(operands[0]), partial(self.user_function, span)
+                )
+            case ir.Operation(operator, operands, span):
+                return _OPERATIONS[operator]([self.compiled(operand) for operand in operands], span)
+            case ir.Draw():
+                return self.draw(expression)
+            case ir.Status(function, subject):
+                return self.picked(subject, partial(self.status, function))
+            case ir.Peek(file, rank, value, span):
+                peek = partial(
+                    kernel.Peek,
+                    position=self.compiled(rank),
+                    expression=self.compiled(value),
+                    place=span,
+                )
+                return self.picked(file, lambda name: peek(self.files[name]))
+            case ir.Figure(metric):
+                return kernel.Figure(self.run, self.figures[loosely(metric)])
+            case ir.Ordinal(index, limit, what, span):
+                return kernel.Ordinal([self.compiled(index), self.compiled(limit)], span, what)
+            case ir.Lookup(key, keys, _, lenient):
+                explain = partial(self.stranger, expression)
+                return kernel.Lookup(
+                    self.compiled(key), keys, len(keys) if lenient else -1, explain
+                )
+            case ir.Column(position, values):
+                filled = [float("nan") if value is None else value for value in values]
+                return kernel.Column(self.compiled(position), filled, partial(_missing, expression))
+        raise TypeError(expression)
+
+    def picked(self, ref: ir.Ref, reader: Callable[[str], kernel.Expression]) -> kernel.Expression:
+        if ref.position is None:
+            return reader(ref.name)
+        return kernel.Switch([self.compiled(ref.position), *map(reader, ref.names)], ref.span)
+
+    def draw(self, draw: ir.Draw) -> kernel.Expression:
+        sampler = _DISTRIBUTIONS[draw.distribution](
+            [self.compiled(argument) for argument in draw.arguments],
+            self.stream(draw.site, draw.stream),
+            self.stream(draw.site, draw.stream, spare=True),
+            lambda given: kernel.Fault(*invalid_draw(draw.distribution, given), draw.span),
+        )
+        if isinstance(sampler, kernel.Discrete):
+            sampler.read_from(self.stores["ARRAY"])
+        return sampler
+
+    def level(self, function: str, name: str) -> kernel.Level:
+        if function == "NNQ":
+            return self.files[name].level()
+        if function == "NNGAT":
+            return self.gates[name].level()
+        if function in ("NNACT", "NNCNT"):
+            return self.meters[name].level()
+        return self.resources[name].levels()[function == "NRUSE"]
+
+    def status(self, function: str, name: str) -> kernel.Expression:
+        if function == "NNCNT":
+            return kernel.Completions(self.meters[name])
+        return kernel.LevelValue(self.level(function, name))
+
+    def stranger(self, lookup: ir.Lookup, key: float) -> kernel.Fault:
+        shown = word(self.network.words, key) if lookup.words else f"{key:g}"
+        hint = "was it set before this?" if key == 0 else "check the value that picks it"
+        return kernel.Fault(f"{lookup.what} {shown}", hint, lookup.span)
+
+    def watch(self, expression: ir.Expression, watcher: kernel.Watcher) -> None:
+        """Have the watcher alerted whenever anything that the expression reads changes."""
+        cells: dict[tuple[str, int | None], None] = {}
+        levels: dict[kernel.Level, None] = {}
+        for item in ir.walk(expression):
+            if isinstance(item, ir.Variable):
+                fixed = isinstance(item.position, ir.Constant)
+                cells[item.name, int(getattr(item.position, "value", 0)) if fixed else None] = None
+            elif isinstance(item, ir.Status):
+                levels |= dict.fromkeys(
+                    self.level(item.function, name) for name in item.subject.names
+                )
+            elif isinstance(item, ir.Peek):
+                levels |= dict.fromkeys(self.level("NNQ", name) for name in item.file.names)
+        for name, position in cells:
+            self.stores[name].watch(watcher, position)
+        for level in levels:
+            level.watch(watcher)
+
+
+def histogram(statistic: Statistic) -> kernel.Histogram | None:
+    cells = statistic.histogram
+    return None if cells is None else kernel.Histogram(cells.cells, cells.low, cells.width)
+
+
+def _missing(column: ir.Column, position: float) -> kernel.Fault:
+    message = column.what.replace("{}", column.rows[int(position)])
+    return kernel.Fault(message, "fill it in, or test for NONE first", column.span)

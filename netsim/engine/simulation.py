@@ -1,0 +1,207 @@
+"""One Network, built once and run any number of times."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+from netsim.diagnostics import Diagnostic, ModelError, Span, error, warning
+from netsim.engine.assembly import Assembly
+from netsim.engine.deadlock import Deadlocks
+from netsim.engine.hooks import Hooks
+from netsim.engine.loader import COMPILED, kernel
+from netsim.engine.observers import Observers, Trace, TraceStep
+from netsim.engine.parts import Parts, histogram
+from netsim.network.declarations import Times
+from netsim.network.graph import Network
+from netsim.network.metrics import metric_names, subjects
+from netsim.network.nodes import Terminate
+
+# The loop comes up for Ctrl-C and for progress after this many moves: some hundredths of a second.
+_MOVES_AT_A_TIME = 1_000_000 if COMPILED else 10_000
+MOST_SUMMARIES = 100
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that happened `count` times in a run and deserves a warning."""
+
+    kind: str
+    span: Span
+    count: int
+    time: float
+    entity: int
+
+
+@dataclass
+class Outcome:
+    """`figures` are doubles in the order of `metric_names`, and so is each of `summaries`."""
+
+    figures: bytes = b""
+    cleared: float = 0.0
+    notices: list[Notice] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
+    summaries: list[bytes] = field(default_factory=list)
+
+
+class Simulation:
+    def __init__(self, network: Network, hooks: object = None) -> None:
+        self.network = network
+        self.hooks = Hooks(hooks)
+        self.parts = parts = Parts(network, self.hooks.user_function)
+        self.kernel = parts.run
+        self.assembly = Assembly(parts, self.hooks)
+        self.hooks.attach(self.assembly)
+        self.deadlocks = Deadlocks(self.assembly)
+        self.initial = [self.assembly.assignment(item) for item in network.initial]
+        self.entries = [
+            (entry.file, [parts.compiled(v) for v in entry.attributes]) for entry in network.entries
+        ]
+        self.shown = [
+            (title, parts.compiled(value))
+            for monitor in network.monitors
+            for title, value in monitor.shown
+        ]
+        self.counted = next((node for node in network.each(Terminate) if node.count), None)
+        self.observers = Observers()
+        self.outcome = Outcome()
+        self._set_timers()
+        self._set_reporters()
+
+    def run(
+        self, seed: int, number: int, mirrored: bool = False, observers: Observers | None = None
+    ) -> Outcome:
+        """Run `number` counts from 0. Raises ModelError if the run cannot go on."""
+        run, network = self.kernel, self.network
+        self.observers = observers = observers or Observers()
+        self.outcome = outcome = Outcome()
+        trace = observers.trace
+        run.set_tracer(
+            partial(self._trace, trace) if trace else None,
+            trace.first if trace else 0.0,
+            trace.last if trace else 0.0,
+        )
+        run.reset(
+            seed % 2**64,
+            number,
+            mirrored,
+            network.start,
+            math.inf if network.until is None else network.until,
+        )
+        try:
+            self._start()
+            while not run.advance(_MOVES_AT_A_TIME):
+                if observers.progress:
+                    observers.progress(run.clock())
+            self.hooks.finish()
+            outcome.figures = run.collect()
+            deadlock = self.deadlocks.find()
+        except kernel.Fault as fault:
+            raise ModelError(self._explain(fault, number)) from fault.__cause__
+        if deadlock and deadlock.severity == "error":
+            raise ModelError(
+                error(deadlock.span, f"{deadlock.message} (run {number + 1})", deadlock.hint)
+            )
+        outcome.warnings += [deadlock] if deadlock else []
+        if self.counted and network.until is None and not run.was_stopped():
+            message = "nothing was left to happen, so the run ended before this count was reached"
+            outcome.warnings.append(
+                warning(self.counted.origin.span, message, "see where entities wait")
+            )
+        outcome.cleared = run.last_cleared()
+        outcome.notices = [
+            Notice(kind, span, *first) for (span, kind), first in run.noticed().items()
+        ]
+        return outcome
+
+    def _start(self) -> None:
+        for assignment in self.initial:
+            assignment.apply(0)
+        self.kernel.prime()
+        entities, start = self.parts.entities, self.parts.layout.starts["ATRIB"]
+        for file, values in self.entries:
+            e = entities.create()
+            for position, value in enumerate(values, start):
+                entities.write(e, position, value.evaluate(0))
+            self.hooks.state._place(file, e)
+        self.hooks.start()
+        self.kernel.settle()
+
+    def _explain(self, fault: kernel.Fault, number: int) -> Diagnostic:
+        entity, step = self.kernel.whereabouts()
+        who = f", entity {entity}" if entity else ""
+        when = f"run {number + 1}, time {self.kernel.clock():.10g}{who}"
+        place = fault.place if isinstance(fault.place, Span) else step or self.network.span
+        return error(place, f"{fault.message} ({when})", fault.hint)
+
+    def _set_timers(self) -> None:
+        parts, network, run = self.parts, self.network, self.kernel
+        built: dict[str, kernel.Poller] = {**parts.resources, **parts.gates}
+        for name, supplier in {**network.resources, **network.gates}.items():
+            if shift := supplier.shift:
+                kernel.Shift(run, shift.span, built[name], shift.levels, shift.lengths)
+
+        def alarm(span: Span, times: Times, early: bool, action: Callable[[], object]) -> None:
+            kernel.Alarm(
+                run, span, max(times.first, network.start), times.every, times.last, early, action
+            )
+
+        for monitor in network.monitors:
+            if monitor.kind == "SUMRY":
+                # A summary comes before a clearing at the same time, or it would show nothing.
+                clears = any(other.kind == "CLEAR" for other in network.monitors)
+                alarm(monitor.span, monitor.times, clears, self._summarise)
+        for monitor in network.monitors:
+            if monitor.kind == "CLEAR":
+                alarm(monitor.span, monitor.times, True, run.clear)
+        for series in network.series:
+            columns = [parts.compiled(value) for _, value in series.columns]
+            alarm(series.span, series.times, False, partial(self._record, series.name, columns))
+
+    def _summarise(self) -> None:
+        if len(self.outcome.summaries) <= MOST_SUMMARIES:
+            self.outcome.summaries.append(self.kernel.collect())
+
+    def _record(self, name: str, columns: list[kernel.Expression]) -> None:
+        if self.observers.record:
+            self.observers.record(
+                name, self.kernel.clock(), [column.evaluate(0) for column in columns]
+            )
+
+    def _set_reporters(self) -> None:
+        parts, network = self.parts, self.network
+        persistents = {}
+        for name, statistic in network.persistents.items():
+            assert statistic.value is not None
+            value = parts.compiled(statistic.value)
+            persistents[name] = kernel.Persistent(
+                self.kernel, value, histogram(statistic), statistic.span
+            )
+            parts.watch(statistic.value, persistents[name])
+        reporters: dict[str, Mapping[str, kernel.Part]] = {
+            "colct": parts.tallies,
+            "timst": persistents,
+            "file": parts.files,
+            "activity": parts.meters,
+            "service": self.assembly.servers,
+            "resource": parts.resources,
+            "gate": parts.gates,
+            "node": self.assembly.stops,
+        }
+        outputs = [
+            kernel.Output(self.kernel, parts.compiled(output.value)) for output in network.outputs
+        ]
+        ordered = [reporters[subject.kind][subject.name] for subject in subjects(network)]
+        self.kernel.set_reporters([*ordered, *outputs], len(metric_names(network)))
+
+    def _trace(
+        self, trace: Trace, time: float, e: int, node: str, action: str, subject: str, amount: float
+    ) -> None:
+        if trace.nodes and node not in trace.nodes and node.partition("[")[0] not in trace.nodes:
+            return
+        entities = self.parts.entities
+        attributes = self.parts.layout.described(entities, e) if e else {}
+        attributes |= {title: value.evaluate(e) for title, value in self.shown}
+        trace.write(TraceStep(time, entities.number(e), node, action, subject, amount, attributes))

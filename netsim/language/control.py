@@ -1,0 +1,189 @@
+"""Lowering the statements that say how a model is run and watched."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from netsim.diagnostics import Span, warning
+from netsim.language.assignments import starting_values
+from netsim.language.calls import numbered
+from netsim.language.filing import Files
+from netsim.language.form import Form
+from netsim.language.parser import parse_fields
+from netsim.language.references import refer_fixed
+from netsim.language.values import Term
+from netsim.network.declarations import Entry, Monitor, Seed, Series, Times
+from netsim.network.expressions import ZERO, Clock, Expression
+from netsim.network.nodes import Assignment
+
+# What may follow SIMULATE. The figures of every run must have the same names.
+BETWEEN_RUNS = ("INTLC", "INITIALIZE", "PRIORITY", "SEEDS", "ARRAY", "MONTR", "ENTRY", "SIMULATE")
+
+
+class Control:
+    """`run` counts the SIMULATE statements passed. What a later run says replaces the earlier."""
+
+    def __init__(self, files: Files) -> None:
+        self.files = files
+        self.run = 0
+        self.title = ""
+        self.analyst = ""
+        self.runs: int | None = None
+        self.start = 0.0
+        self.until: float | None = None
+        self.initial: list[Assignment] = []
+        self.seeds: dict[int, Seed] = {}
+        self.series: list[Series] = []
+        self.carried_over: Span | None = None
+        self._monitors: dict[str, tuple[int, list[Monitor]]] = {}
+        self._entries: tuple[int, list[Entry]] = (0, [])
+
+    @property
+    def monitors(self) -> tuple[Monitor, ...]:
+        return tuple(monitor for _, some in self._monitors.values() for monitor in some)
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        return tuple(self._entries[1])
+
+    def read(self, form: Form) -> None:
+        match form.keyword:
+            case "GEN":
+                self.general(form)
+            case "INITIALIZE":
+                self.initialize(form)
+            case "INTLC":
+                for term in filter(None, form.fields):
+                    with form.scope.reporting():
+                        if term.kind != "assignment":
+                            term.fail(f"{term.written} assigns nothing", form.usage)
+                        self.initial += starting_values(form.lowering, term[0], term[1])
+            case "PRIORITY":
+                self.files.prioritise(form)
+            case "ENTRY":
+                earlier = self._entries[1] if self._entries[0] == self.run else []
+                self._entries = (self.run, earlier + self.files.entries(form))
+            case "SEEDS":
+                self.seed(form)
+            case "MONTR":
+                self.monitor(form)
+            case "RECORD":
+                self.record(form)
+            case "VAR":
+                self.add_column(form)
+            case "SIMULATE":
+                self.run += 1
+
+    def general(self, form: Form) -> None:
+        analyst, project, _, runs = form.take("analyst", "project", "date", "runs", more=True)
+        self.analyst = analyst.text if analyst else ""
+        self.title = project.text if project else ""
+        if runs:
+            count = form.term(parse_fields("GOON", runs.span, ",")[0].children[0])
+            self.runs = form.whole(count, "the number of runs (the fourth field of GEN)", 1, None)
+
+    def initialize(self, form: Form) -> None:
+        start, end, *resets = form.take("start", "end", "statistics", "variables", "files")
+        self.start = form.constant(start, "the start time", 0.0)
+        self.until = form.constant(end, "the end time", math.inf) if end else None
+        if self.until is not None and self.until < self.start:
+            form.refuse(end, "the end time is before the start time", form.usage)
+        if start and not end and self.start > 0:
+            hint = f"to end then, write INITIALIZE,0,{start.written}"
+            form.scope.report(
+                warning(start.span, "this is the start time, and no end is given", hint)
+            )
+        for term in filter(None, resets):
+            if term.written.upper().startswith("N"):
+                self.carried_over = term.span
+
+    def seed(self, form: Form) -> None:
+        terms = [
+            part
+            for field in filter(None, form.fields)
+            for part in (field.children if field.kind == "parts" else [field])
+        ]
+        stream = 0
+        for term in terms:
+            if term.name in ("Y", "YES", "N", "NO") and stream in self.seeds:
+                self.seeds[stream] = replace(self.seeds[stream], repeats=term.name[0] == "Y")
+                continue
+            sign, term = (
+                (-1 if term.text == "-" else 1, term[0]) if term.kind == "signed" else (1, term)
+            )
+            given = term.kind == "call" and len(term.arguments) == 1
+            stream = form.whole(term[1] if given else None, "the stream number", 1, stream + 1)
+            value = form.whole(term[0] if given else term, "the seed", 0, 0, 1e18)
+            if value or stream not in self.seeds:
+                self.seeds[stream] = Seed(sign * value, self.run if value else 0)
+
+    def monitor(self, form: Form) -> None:
+        option, first, second = form.take("option", "first", "second", more=True)
+        given = form.required(option, "CLEAR, SUMRY or TRACE")
+        kind = form.option(given, ("CLEAR", "SUMRY", "TRACE", "FILES", "STATES"), "")
+        if kind in ("FILES", "STATES"):
+            form.scope.report(
+                warning(given.span, f"{kind} is not printed", "use MONTR,TRACE or --trace")
+            )
+            return
+        time = form.constant(first, "the time", -math.inf)
+        if kind == "TRACE":
+            monitor = Monitor(
+                kind,
+                Times(time, 0.0, form.constant(second, "the time", math.inf)),
+                form.span,
+                tuple(
+                    (term.written.upper(), self.shown(form, term))
+                    for term in form.fields[3:]
+                    if term
+                ),
+                tuple(refer_fixed(form.lowering, "node", label) for label in given.arguments),
+            )
+        else:
+            form.required(first, "a time")
+            form.take("option", "first", "second")
+            monitor = Monitor(kind, Times(time, self.interval(form, second, 0.0)), form.span)
+        run, earlier = self._monitors.get(kind, (self.run, []))
+        self._monitors[kind] = (self.run, [*(earlier if run == self.run else []), monitor])
+
+    def shown(self, form: Form, term: Term) -> Expression:
+        if term.kind == "signed" and term[0].kind == "number":
+            return numbered(form.lowering, "XX", term[0], term)
+        return form.measure(term)
+
+    def interval(self, form: Form, term: Term | None, default: float) -> float:
+        every = form.constant(term, "the interval", default)
+        if every < 0 or (every == 0 and default):
+            form.refuse(term, f"the interval is {every:g}", "it must be above 0")
+        return every
+
+    def record(self, form: Form) -> None:
+        against, title, _, _, every, first, last = form.take(
+            "against", "title", "tape", "style", "interval", "start", "end", more=True
+        )
+        name = str(
+            form.whole(form.bracket and form.bracket[0], "the number", 1, len(self.series) + 1)
+        )
+        times = Times(
+            form.constant(first, "the start time", -math.inf),
+            self.interval(form, every, 5.0),
+            form.constant(last, "the end time", math.inf),
+        )
+        self.series.append(Series(name, times, (), form.span))
+        if against and not isinstance(form.number(against), Clock):
+            self.column(form, against, title)
+
+    def add_column(self, form: Form) -> None:
+        value, _, title = form.take("value", "symbol", "title", more=True)
+        if not self.series:
+            form.refuse(
+                None, "VAR must follow a RECORD", "to declare a variable, write VARIABLE in full"
+            )
+        else:
+            self.column(form, form.required(value, "a value"), title)
+
+    def column(self, form: Form, term: Term, title: Term | None) -> None:
+        value = form.number(term, "a recorded value", "attribute draw") or ZERO
+        column = ((title.text if title else term.written).upper(), value)
+        self.series[-1] = replace(self.series[-1], columns=(*self.series[-1].columns, column))

@@ -1,0 +1,90 @@
+"""Expanding loops: from nested statements to one flat list of forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from netsim.language.definitions import DEFINITIONS
+from netsim.language.expressions import Lowering
+from netsim.language.form import Form
+from netsim.language.loops import binders_in, fixed
+from netsim.language.syntax import Statement
+from netsim.language.values import Context
+
+# Stands where a loop over activities kept no row, so that the node before it does not fall through.
+NO_ACTIVITY = "NO ACTIVITY"
+
+_REPEATED_WHOLE = ("ACTIVITY", "TIMST", "STAT", "SHIFT")
+_NOT_IN_LOOPS = (*DEFINITIONS, "GEN", "INITIALIZE", "NETWORK", "ENDNETWORK", "SIMULATE")
+
+
+class Expansion:
+    def __init__(self, lowering: Lowering) -> None:
+        self.lowering = lowering
+        self.scope = lowering.scope
+        self.section = ""
+
+    def forms(
+        self, statements: Sequence[Statement], outer: Context | None = None
+    ) -> Iterator[Form]:
+        for statement in statements:
+            context = outer.at(statement.site) if outer else Context(statement.site, {})
+            form = Form(self.lowering, statement, context, self.section)
+            if form.keyword in ("SECTION", "ENDSECTION"):
+                titles = [field.text for field in form.fields if field]
+                self.section = ", ".join(titles) if form.keyword == "SECTION" else ""
+            elif form.keyword == "FOR":
+                yield from self.loop(form)
+            elif outer and form.keyword in _NOT_IN_LOOPS:
+                self.scope.doubt(statement.span)
+                hint = "move it out; for one cell per row, write NAME[S IN TABLE]"
+                form.refuse(None, f"{form.keyword} cannot be inside FOR", hint)
+            elif form.keyword in _REPEATED_WHOLE:
+                yield from self.repeats(form)
+            else:
+                yield form
+
+    def loop(self, form: Form) -> Iterator[Form]:
+        body = form.statement.body
+        binders = [field for field in form.fields if field and field.kind == "binder"]
+        contexts = None
+        if not form.failed and (not binders or len(binders) < len(form.fields)):
+            form.refuse(form.fields[0] if form.fields else None, "FOR needs something to run over")
+        elif not form.failed:
+            with self.scope.reporting():
+                contexts = fixed(self.lowering, binders, form.context)
+                self.scope.expand(len(contexts) * len(body), form.span)
+        if contexts is None:
+            self.doubt_all(body)
+        if not contexts and _starts_with_activity(body):
+            yield self.no_activity(form)
+        for context in contexts or []:
+            yield from self.forms(body, context)
+
+    def repeats(self, form: Form) -> Iterator[Form]:
+        contexts = []
+        with self.scope.reporting():
+            binders = binders_in(form.bracket, form.tag, *form.fields)
+            contexts = fixed(self.lowering, binders, form.context)
+        if not contexts and form.keyword == "ACTIVITY":
+            yield self.no_activity(form)
+        for context in contexts:
+            yield (
+                form
+                if context is form.context
+                else Form(self.lowering, form.statement, context, self.section)
+            )
+
+    def no_activity(self, form: Form) -> Form:
+        return Form(self.lowering, Statement(NO_ACTIVITY, form.span), form.context, self.section)
+
+    def doubt_all(self, statements: Sequence[Statement]) -> None:
+        for statement in statements:
+            self.scope.doubt(statement.span)
+            self.doubt_all(statement.body)
+
+
+def _starts_with_activity(body: Sequence[Statement]) -> bool:
+    while body and body[0].keyword == "FOR":
+        body = body[0].body
+    return bool(body) and body[0].keyword == "ACTIVITY"

@@ -1,0 +1,114 @@
+"""Lowering files: the one that each waiting node uses, their orders, and their first entries."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from netsim.diagnostics import warning
+from netsim.language.expressions import Lowering
+from netsim.language.folding import operate
+from netsim.language.form import Form, only_argument, restricted
+from netsim.language.references import declare_shared, refer
+from netsim.language.suppliers import Suppliers
+from netsim.language.values import Term
+from netsim.network.declarations import Entry, File
+from netsim.network.expressions import ZERO, Ref
+
+_ORDERS = ("FIFO", "LIFO", "HVF", "LVF", "HIGHEST", "LOWEST")
+
+
+class Files:
+    def __init__(self, lowering: Lowering, suppliers: Suppliers) -> None:
+        self.lowering = lowering
+        self.suppliers = suppliers
+        self.registry = lowering.scope.things["file"]
+        self.ordered: dict[str, File] = {}
+
+    def named_by(self, form: Form) -> dict[str, Any]:
+        """The file and the capacity in the brackets of a QUEUE, an AWAIT or a PREEMPT."""
+        found: dict[str, Any] = {}
+        terms: list[Term | None] = [*form.bracket.children] if form.bracket else []
+        if terms and terms[-1] and terms[-1].kind == "per":
+            terms[-1], capacity = terms[-1].slots
+            found["capacity"] = form.whole(capacity, "the capacity", 0, 0, 1e30)
+            form.note("capacity", capacity)
+        given = [term for term in terms if term]
+        if given:
+            form.note("file", given[0])
+            found["file"] = declare_shared(self.lowering, "file", *given)
+            if found["file"].position:
+                restricted(found["file"].position, given[0], "the choice of a file", "draw")
+        return found
+
+    def implied_by(self, form: Form, label: str | None) -> Ref:
+        """A file of the node's own: named for its label, or else for what it waits for."""
+        first = form.fields[0] if form.fields and form.keyword != "QUEUE" else None
+        ref = Ref((label or form.keyword,), None, form.span)
+        if first and self.suppliers.is_request(first):
+            subject = first[0] if first.kind == "per" else first
+            wanted = self.suppliers.gate(subject) or refer(
+                self.lowering, "resource", subject, "resource or gate"
+            )
+            if wanted.position is not None and label:
+                # Entities that wait for different resources must not hold each other up.
+                ref = replace(wanted, names=tuple(f"{label}:{name}" for name in wanted.names))
+            elif not label:
+                ref = wanted
+        names = []
+        for base in ref.names:
+            name, copies = base, 1
+            while name in self.registry.places:
+                copies += 1
+                name = f"{base}#{copies}"
+            names.append(self.registry.add_named(name, form.span))
+        return Ref(tuple(names), ref.position, form.span)
+
+    def prioritise(self, form: Form) -> None:
+        for group in form.listed(form.fields):
+            with form.scope.reporting():
+                if len(group.children) != 2:
+                    group.fail("each pair is a file and its order", form.usage)
+                subject, order = group.children
+                if subject.name == "NCLNR":
+                    message = "the calendar cannot be ranked, so this is ignored"
+                    form.scope.report(
+                        warning(group.span, message, "ties run in the order scheduled")
+                    )
+                else:
+                    name = self.suppliers.file(subject)
+                    self.ordered[name] = self.in_order(form, File(name, group.span), order)
+
+    def in_order(self, form: Form, file: File, term: Term) -> File:
+        order = form.option(term, _ORDERS, "FIFO")
+        if order in ("FIFO", "LIFO"):
+            return replace(file, order=order)
+        if order in ("HVF", "LVF"):
+            keys = [form.measure(only_argument(term, f"{order}(attribute)"))]
+        else:
+            if not term.arguments:
+                term.fail(
+                    f"{order} needs something to rank by", f"write {order}(value,tie-breaker,...)"
+                )
+            keys = [form.number(key, "a ranking", "draw") or ZERO for key in term.arguments]
+        if order.startswith("H"):
+            keys = [operate("-", [ZERO, key], term.span) for key in keys]
+        return replace(
+            file, order="RANKED" if order.endswith("VF") else "CHOSEN", keys_in_order=tuple(keys)
+        )
+
+    def entries(self, form: Form) -> list[Entry]:
+        found = []
+        for group in form.listed(form.fields):
+            with form.scope.reporting():
+                values = [
+                    form.number(term, "ENTRY", "attribute") or ZERO for term in group.slots[1:]
+                ]
+                found.append(Entry(self.suppliers.file(group[0]), tuple(values), group.span))
+        return found
+
+    def finish(self) -> dict[str, File]:
+        """Numbered files first, in order of number."""
+        places = self.registry.places
+        names = sorted(places, key=lambda name: int(name) if name.isdecimal() else float("inf"))
+        return {name: self.ordered.get(name) or File(name, places[name]) for name in names}

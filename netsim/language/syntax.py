@@ -1,0 +1,43 @@
+"""The syntax tree: statements and their fields, each with its place in the text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from netsim.diagnostics import Span
+
+
+@dataclass(slots=True, eq=False)
+class Syntax:
+    """`kind` is a rule of the grammar, and `text` a name, a number or an operator.
+
+    A child is None where a field or a part was left empty. `ordinal` tells apart the uses of one
+    name within a statement.
+    """
+
+    kind: str
+    text: str
+    children: tuple[Syntax | None, ...]
+    span: Span
+    ordinal: int = 0
+
+
+@dataclass(slots=True, eq=False)
+class Statement:
+    """`bracket` and `tag` are the `(...)` and `/...` that follow some keywords.
+
+    `site` identifies it to the random streams. A `broken` one has been reported, and has no fields.
+    A FOR has a `body`, and an inline TABLE has `rows`.
+    """
+
+    keyword: str
+    span: Span
+    label: Syntax | None = None
+    bracket: Syntax | None = None
+    tag: Syntax | None = None
+    fields: tuple[Syntax | None, ...] = ()
+    comment: str = ""
+    site: str = ""
+    broken: bool = False
+    body: list[Statement] = field(default_factory=list)
+    rows: list[Span] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""The Network: the checked, immutable graph that every dialect lowers to."""

@@ -1,0 +1,277 @@
+"""Modelling mistakes that can be seen in a Network without running it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from netsim.diagnostics import Diagnostic, error, listing, warning
+from netsim.network.expressions import Attribute, Constant, Expression, Operation, Variable, walk
+from netsim.network.flow import reachable
+from netsim.network.graph import Network
+from netsim.network.nodes import (
+    Alter,
+    Assign,
+    Await,
+    Batch,
+    Bounded,
+    Create,
+    Enter,
+    Event,
+    Filing,
+    Free,
+    Match,
+    Node,
+    Open,
+    Preempt,
+)
+from netsim.network.polling import pairings, suppliers_of
+
+
+def check(network: Network) -> list[Diagnostic]:
+    found = [*_unreachable(network), *_unpolled(network), *_probabilities(network)]
+    found += [*_dead_ends(network), *_blocking(network), *_endless_signals(network)]
+    if not calls_python(network):
+        found += [*oversized_requests(network), *_never_released(network), *_never_set(network)]
+    return found
+
+
+def calls_python(network: Network) -> Diagnostic | None:
+    """The first place at which the model needs hooks. They can change what no check can see."""
+    hint = "give the Python file with --hooks"
+    for node in network.each(Event, Enter, Await):
+        if not isinstance(node, Await):
+            return error(node.origin.span, f"{node.keyword} needs Python hooks", hint)
+        if node.rule is not None:
+            rule = f"ALLOC,{node.rule},resource/units,..."
+            return error(
+                node.origin.span, f"ALLOC rule {node.rule} is not declared", f"add {rule} or {hint}"
+            )
+    for expression in network.expressions:
+        if isinstance(expression, Operation) and expression.operator == "USERF":
+            return error(expression.span, "USERF needs Python hooks", hint)
+    return None
+
+
+def _describe(node: Node) -> str:
+    return f"node {node.name}" if node.labelled else f"this {node.keyword}"
+
+
+def _unreachable(network: Network) -> Iterator[Diagnostic]:
+    reached = reachable(network)
+    if not reached:
+        if network.nodes and not calls_python(network):
+            first = next(iter(network.nodes.values()))
+            yield warning(first.origin.span, "no entity ever enters the network", "add a CREATE")
+        return
+    # A statement in a loop is in use if any of its repeats is.
+    in_use = {network.nodes[name].origin.span for name in reached}
+    hooked = calls_python(network) is not None
+    covered = set(reached)
+    graph = network.graph
+    for node in sorted(network.nodes.values(), key=lambda node: graph.in_degree(node.name) > 0):
+        if node.name in covered or node.origin.span in in_use:
+            continue
+        covered |= reachable(network, [node.name])
+        if not (hooked and isinstance(node, Filing)):
+            yield warning(
+                node.origin.span,
+                f"no entity can reach {_describe(node)}",
+                "lead an activity to it, or remove it",
+            )
+
+
+def _unpolled(network: Network) -> Iterator[Diagnostic]:
+    suppliers = {**network.resources, **network.gates}
+    polled = {name: set(supplier.files) for name, supplier in suppliers.items()}
+    for node in network.each(Await):
+        for ref in suppliers_of(node):
+            missing = [pair for pair in pairings(node.file, ref) if pair[0] not in polled[pair[1]]]
+            if node.file.position is not None and ref.position is not None:
+                missing = [
+                    pair for pair in missing if not any(pair[0] in polled[n] for n in ref.names)
+                ]
+            for file, name in missing[:1]:
+                keyword = "RESOURCE" if name in network.resources else "GATE"
+                yield warning(
+                    node.file.span,
+                    f"{name} never polls file {file}, so entities that wait here are stranded",
+                    f"add {file} to the files of {keyword}/{name} on line "
+                    f"{suppliers[name].origin.span.line}",
+                )
+
+
+def _probabilities(network: Network) -> Iterator[Diagnostic]:
+    for name, activities in network.leaving.items():
+        chances = [activity.probability for activity in activities if activity.probability]
+        constant = [chance.value for chance in chances if isinstance(chance, Constant)]
+        if not constant or len(constant) < len(chances):
+            continue
+        total = math.fsum(constant)
+        if total > 1 + 1e-6:
+            hint = "one draw picks among them, so the last get less than their share"
+        elif total < 1 - 1e-6 and not any(activity.otherwise for activity in activities):
+            hint = f"add a branch for the other {1 - total:.6g}, such as ACT,,ELSE,label"
+        else:
+            continue
+        first = next(activity for activity in activities if activity.probability)
+        yield warning(
+            first.origin.span,
+            f"the probabilities that leave {_describe(network.nodes[name])} "
+            f"sum to {total:.7g}, not 1",
+            hint,
+        )
+
+
+def _dead_ends(network: Network) -> Iterator[Diagnostic]:
+    for node in network.each(Create):
+        if not network.leaving[node.name]:
+            yield warning(
+                node.origin.span,
+                "the entities made here go nowhere",
+                "follow it with an activity or a node",
+            )
+
+
+def _blocking(network: Network) -> Iterator[Diagnostic]:
+    for activity in network.activities:
+        target = network.nodes[activity.target.name]
+        if isinstance(target, Bounded) and target.blocks and activity.servers is None:
+            yield warning(
+                target.origin.span,
+                f"BLOCK has no server to hold back: entities also come from line "
+                f"{activity.origin.span.line}, which is not a service",
+                "they will wait outside the file; lead them through a QUEUE and a service, or BALK",
+            )
+
+
+def _endless_signals(network: Network) -> Iterator[Diagnostic]:
+    sent = any(
+        assignment.target.name == "STOPA"
+        for node in network.each(Assign)
+        for assignment in node.assignments
+    )
+    for activity in network.activities:
+        if activity.code is not None and not sent and not calls_python(network):
+            yield warning(
+                activity.origin.span,
+                "nothing ever ends this activity",
+                "end it with ASSIGN,STOPA=code",
+            )
+
+
+def oversized_requests(network: Network) -> Iterator[Diagnostic]:
+    most = {
+        name: max(resource.shift.levels) if resource.shift else resource.capacity
+        for name, resource in network.resources.items()
+    }
+    for alter in network.each(Alter):
+        for request in alter.requests:
+            if not isinstance(request.units, Constant) or request.units.value > 0:
+                most.update(dict.fromkeys(request.resource.names, math.inf))
+    settled = _settled_variables(network)
+    for node in network.each(Await):
+        if node.patience is not None or node.capacity < math.inf:
+            continue  # Its entities have another way out, so a capacity of 0 may be meant.
+        asked: Counter[tuple[str, ...]] = Counter()
+        for request in node.requests:
+            names = request.resource.names
+            asked[names] += int(_known_value(request.units, settled) or 0)
+            limit = max(most[name] for name in names)
+            if asked[names] > limit:
+                yield error(
+                    request.span,
+                    f"this asks for {asked[names]} of {listing(names, 3, 'or')}, "
+                    f"which never has more than {limit:g}",
+                    "ask for fewer units, or raise the capacity",
+                )
+
+
+def _settled_variables(network: Network) -> dict[tuple[str, float], float]:
+    """The cells that get a constant at the start and that no ASSIGN can change."""
+    values: dict[tuple[str, float], float] = {}
+    changed = {_cell(a.target) for node in network.each(Assign) for a in node.assignments}
+    for assignment in network.initial:
+        name, position = _cell(assignment.target)
+        if position is None or not isinstance(assignment.value, Constant):
+            changed.add((name, position))
+        else:
+            values[name, position] = assignment.value.value
+    return {cell: value for cell, value in values.items() if not {cell, (cell[0], None)} & changed}
+
+
+def _cell(stored: Attribute | Variable) -> tuple[str, float | None]:
+    return stored.name, stored.position.value if isinstance(stored.position, Constant) else None
+
+
+def _known_value(expression: Expression, settled: dict[tuple[str, float], float]) -> float | None:
+    if isinstance(expression, Variable) and isinstance(expression.position, Constant):
+        return settled.get((expression.name, expression.position.value))
+    return expression.value if isinstance(expression, Constant) else None
+
+
+def _never_released(network: Network) -> Iterator[Diagnostic]:
+    given = {
+        name
+        for node in network.each(Free, Alter)
+        if isinstance(node, Free | Alter)
+        for request in node.requests
+        if isinstance(node, Free)
+        or not isinstance(request.units, Constant)
+        or request.units.value > 0
+        for name in request.resource.names
+    }
+    opened = {name for node in network.each(Open) for name in node.gate.names}
+    for node in network.each(Await):
+        for request in node.requests:
+            if given.isdisjoint(request.resource.names):
+                name = request.resource.name
+                yield warning(
+                    request.span,
+                    f"{name} is seized here and never freed",
+                    f"add FREE,{name} where the work ends",
+                )
+        for ref in node.gates:
+            gate = network.gates[ref.name]
+            if not (gate.is_open or gate.shift or opened.intersection(ref.names)):
+                yield warning(
+                    ref.span, f"gate {gate.name} is never opened", f"add OPEN,{gate.name}"
+                )
+
+
+def _never_set(network: Network) -> Iterator[Diagnostic]:
+    written = [assignment.target for assignment in network.initial]
+    for node in network.nodes.values():
+        written += _written_at(node)
+    cells = {_cell(target) for target in written}
+    names = {name for name, _ in cells}
+    for entry in network.entries:
+        cells.update(("ATRIB", float(i)) for i in range(len(entry.attributes)))
+        names.add("ATRIB")
+    # Entities that have all their attributes at 0 are often matched just to pair them off.
+    exempt = {id(item) for item in walk(*(node.key for node in network.each(Match)))}
+    for item in network.expressions:
+        if not isinstance(item, Attribute | Variable) or id(item) in exempt:
+            continue
+        name, position = _cell(item)
+        numbered = name in ("ATRIB", "XX") and position is not None
+        if name in names and (not numbered or {(name, position), (name, None)} & cells):
+            continue
+        cells.add((name, position))
+        names |= set() if numbered else {name}
+        shown = f"{name}({position + 1:g})" if numbered and position is not None else name
+        how = "ASSIGN" if isinstance(item, Attribute) else "ASSIGN, or give it a starting value"
+        yield warning(item.span, f"{shown} is read but never set, so it is 0", f"set it with {how}")
+
+
+def _written_at(node: Node) -> list[Attribute | Variable]:
+    if isinstance(node, Assign):
+        return [assignment.target for assignment in node.assignments]
+    if isinstance(node, Create) and node.mark:
+        return [node.mark]
+    if isinstance(node, Preempt) and node.time_left:
+        return [node.time_left]
+    if isinstance(node, Batch) and node.retain:
+        return [node.retain]
+    return []

@@ -1,0 +1,181 @@
+"""Expressions after names are resolved and constants folded.
+
+Every value is a number. Truth is 1 or 0. A word, such as a table row's name, is its position in
+`Network.words`, in which 0 is NONE. A *position* counts from 0 and is always in range.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cache
+from typing import Any
+
+from netsim.diagnostics import Span
+
+
+@dataclass(frozen=True, slots=True)
+class Expression:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Ref:
+    """A node, file, activity, resource, gate or statistic: fixed, or picked for each entity."""
+
+    names: tuple[str, ...]
+    position: Expression | None
+    span: Span
+
+    @property
+    def name(self) -> str:
+        return self.names[0]
+
+
+@dataclass(frozen=True, slots=True)
+class Constant(Expression):
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class Clock(Expression):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Attribute(Expression):
+    """A cell of a named attribute, or of ATRIB."""
+
+    name: str
+    position: Expression
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Variable(Expression):
+    """A cell of a named variable, or of XX, II or ARRAY. STOPA can only be assigned to."""
+
+    name: str
+    position: Expression
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Operation(Expression):
+    """An operator or a function of `functions.OPERATIONS`, or one of these:
+
+    IF(condition, a, b); SWITCH(position, cases...); FIRST(conditions...), which is the position of
+    the first that holds, or one past the last; and USERF(code).
+    """
+
+    operator: str
+    operands: tuple[Expression, ...]
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Draw(Expression):
+    """A sample. Draws with the same `site` share a stream, and so do those with a `stream`."""
+
+    distribution: str
+    arguments: tuple[Expression, ...]
+    site: str
+    stream: int | None
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Status(Expression):
+    """NNQ, NNACT, NNCNT, NNRSC, NRUSE or NNGAT."""
+
+    function: str
+    subject: Ref
+
+
+@dataclass(frozen=True, slots=True)
+class Peek(Expression):
+    """`value` for the entity that is `rank`th in a file."""
+
+    file: Ref
+    rank: Expression
+    value: Expression
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Figure(Expression):
+    """A metric at the end of the run."""
+
+    metric: str
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Ordinal(Expression):
+    """The position for an index that counts from 1 to `limit`."""
+
+    index: Expression
+    limit: Expression
+    what: str
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Lookup(Expression):
+    """The position of `key` among `keys`. A stranger is a fault, unless `lenient`: one past."""
+
+    key: Expression
+    keys: tuple[float, ...]
+    words: bool
+    lenient: bool
+    what: str
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Column(Expression):
+    """One of `values`. None is a fault, in which `what` and the entry of `rows` are named."""
+
+    position: Expression
+    values: tuple[float | None, ...]
+    what: str
+    rows: tuple[str, ...]
+    span: Span
+
+
+ZERO = Constant(0.0)
+ONE = Constant(1.0)
+
+_PLAIN_DATA = frozenset({"span", "origin", "names", "keys", "values", "rows", "what"})
+
+
+@cache
+def _holders(kind: type) -> tuple[str, ...]:
+    if kind is Constant or not is_dataclass(kind):
+        return ()
+    return tuple(field.name for field in fields(kind) if field.name not in _PLAIN_DATA)
+
+
+def walk(*roots: Any, into_peeks: bool = True) -> Iterator[Expression]:
+    """Every expression in some expressions, records, or tuples of them."""
+    pending = list(reversed(roots))
+    while pending:
+        item = pending.pop()
+        if isinstance(item, tuple):
+            pending.extend(reversed(item))
+            continue
+        if isinstance(item, Expression):
+            yield item
+        for name in _holders(item.__class__):
+            if into_peeks or name != "value":
+                pending.append(getattr(item, name))
+
+
+def shape(item: Any) -> Any:
+    """Equal for expressions that differ only in where they were written."""
+    if isinstance(item, tuple):
+        return tuple(map(shape, item))
+    if isinstance(item, Expression | Ref):
+        names = [field.name for field in fields(item) if field.name not in ("span", "what")]
+        return (type(item), *(shape(getattr(item, name)) for name in names))
+    return item

@@ -1,0 +1,114 @@
+"""The Network itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import networkx as nx
+
+from netsim.diagnostics import Span
+from netsim.limits import Limits
+from netsim.network.declarations import (
+    Entry,
+    File,
+    Gate,
+    Meter,
+    Monitor,
+    Output,
+    Resource,
+    Seed,
+    Series,
+    Statistic,
+    Storage,
+)
+from netsim.network.expressions import Expression, walk
+from netsim.network.nodes import Activity, Assignment, Match, Node, Select
+
+N = TypeVar("N", bound=Node)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Network:
+    """One model with one set of values. Every mapping is in the order of the text."""
+
+    span: Span
+    title: str
+    analyst: str
+    runs: int | None
+    start: float
+    until: float | None
+    limits: Limits
+
+    nodes: Mapping[str, Node]
+    activities: tuple[Activity, ...]
+    files: Mapping[str, File]
+    resources: Mapping[str, Resource]
+    gates: Mapping[str, Gate]
+    meters: Mapping[str, Meter]
+    tallies: Mapping[str, Statistic]
+    persistents: Mapping[str, Statistic]
+    outputs: tuple[Output, ...]
+
+    params: Mapping[str, float]
+    words: tuple[str, ...]
+    attributes: Mapping[str, Storage]
+    variables: Mapping[str, Storage]
+    aliases: Mapping[str, Expression]
+    initial: tuple[Assignment, ...]
+    entries: tuple[Entry, ...]
+    seeds: Mapping[int, Seed]
+    monitors: tuple[Monitor, ...]
+    series: tuple[Series, ...]
+
+    @cached_property
+    def graph(self) -> nx.MultiDiGraph[str]:
+        """Nodes have `kind` (the keyword) and `record`. Edges have `kind`, and may have `record`.
+
+        An edge's kind is activity, balk, timeout, preempt, feed, match or route.
+        """
+        graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+        for node in self.nodes.values():
+            graph.add_node(node.name, kind=node.keyword, record=node)
+        for activity in self.activities:
+            for target in activity.target.names:
+                graph.add_edge(activity.source, target, kind="activity", record=activity)
+        for node in self.nodes.values():
+            for kind, ref in node.links():
+                for target in ref.names:
+                    graph.add_edge(node.name, target, kind=kind)
+            if isinstance(node, Match) or (isinstance(node, Select) and not node.routes):
+                for queue in node.queues:
+                    graph.add_edge(queue.name, node.name, kind="feed")
+        nx.freeze(graph)
+        return graph
+
+    @cached_property
+    def leaving(self) -> Mapping[str, list[Activity]]:
+        """Each node's activities, in the order listed."""
+        found: dict[str, list[Activity]] = {name: [] for name in self.nodes}
+        for activity in self.activities:
+            found[activity.source].append(activity)
+        return found
+
+    @cached_property
+    def expressions(self) -> tuple[Expression, ...]:
+        """Every expression in the model, with all their parts."""
+        return tuple(
+            walk(
+                *self.nodes.values(),
+                *self.files.values(),
+                *self.persistents.values(),
+                self.activities,
+                self.outputs,
+                self.initial,
+                self.entries,
+                self.monitors,
+                self.series,
+            )
+        )
+
+    def each(self, *kinds: type[N]) -> Iterator[N]:
+        return (node for node in self.nodes.values() if isinstance(node, kinds))

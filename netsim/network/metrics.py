@@ -1,0 +1,113 @@
+"""The flat name of every figure, in the order in which the engine reports them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from netsim.network.declarations import Statistic
+from netsim.network.graph import Network
+from netsim.network.nodes import Activity, Queue
+
+# Those that start with an underscore serve the report and the warnings, and are not metrics.
+FIGURES = {
+    "colct": ("mean", "std", "min", "max", "count"),
+    "timst": ("mean", "std", "min", "max", "current"),
+    "file": (
+        "mean_length", "std_length", "max_length", "length", "mean_wait", "entries", "balked",
+        "timed_out", "_last_empty",
+    ),
+    "activity": ("count", "mean_active", "std_active", "max_active", "active"),
+    "service": (
+        "servers", "mean_busy", "mean_blocked", "mean_idle", "utilization", "longest_idle",
+        "longest_busy",
+    ),
+    "resource": (
+        "capacity", "mean_capacity", "mean_in_use", "std_in_use", "max_in_use", "in_use",
+        "mean_available", "min_available", "max_available", "utilization",
+    ),
+    "gate": ("open_fraction", "open"),
+    "node": ("count",),
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Something that has figures. `cells` more follow for a histogram."""
+
+    kind: str
+    name: str
+    cells: int = 0
+
+    def metrics(self) -> list[str]:
+        figures = [*FIGURES[self.kind], *(f"_cell{cell}" for cell in range(self.cells))]
+        return [f"{self.kind}.{self.name}.{figure}" for figure in figures]
+
+
+@dataclass(frozen=True)
+class ServerGroup:
+    """The servers behind a QUEUE's file, or of one activity of a SELECT."""
+
+    name: str
+    node: str
+    file: str | None
+    activities: tuple[Activity, ...]
+
+
+def server_groups(network: Network) -> list[ServerGroup]:
+    """Each is named for its first activity or, if that has no name, for its file or its node."""
+    groups: dict[str, ServerGroup] = {}
+
+    def add(node: str, file: str | None, activities: list[Activity], member: int) -> None:
+        meter = activities[0].meter
+        base = f"AT {file or node}"
+        if meter and (meter.position is None or member < len(meter.names)):
+            base = meter.names[0 if meter.position is None else member]
+        name, copies = base, 1
+        while name in groups:
+            copies += 1
+            name = f"{base}#{copies}"
+        groups[name] = ServerGroup(name, node, file, tuple(activities))
+
+    for name, activities in network.leaving.items():
+        node = network.nodes[name]
+        if not activities or activities[0].servers is None:
+            continue
+        if isinstance(node, Queue):
+            for member, file in enumerate(node.file.names):
+                add(name, file, activities, member)
+        else:
+            for activity in activities:
+                add(name, None, [activity], 0)
+    return list(groups.values())
+
+
+def subjects(network: Network) -> Iterator[Subject]:
+    def cells(statistic: Statistic) -> int:
+        return statistic.histogram.cells + 2 if statistic.histogram else 0
+
+    yield from (Subject("colct", name, cells(item)) for name, item in network.tallies.items())
+    yield from (Subject("timst", name, cells(item)) for name, item in network.persistents.items())
+    yield from (Subject("file", name) for name in network.files)
+    yield from (Subject("activity", name) for name in network.meters)
+    yield from (Subject("service", group.name) for group in server_groups(network))
+    yield from (Subject("resource", name) for name in network.resources)
+    yield from (Subject("gate", name) for name in network.gates)
+    yield from (Subject("node", name) for name, node in network.nodes.items() if node.labelled)
+
+
+def metric_names(network: Network) -> list[str]:
+    return [
+        "time",
+        *(name for subject in subjects(network) for name in subject.metrics()),
+        *(f"output.{output.name}" for output in network.outputs),
+    ]
+
+
+def is_public(metric: str) -> bool:
+    return metric.startswith("output.") or not metric.rpartition(".")[2].startswith("_")
+
+
+def loosely(metric: str) -> str:
+    """Equal for spellings of one metric that differ in case, or in `_` for a blank."""
+    return metric.upper().replace(" ", "_")

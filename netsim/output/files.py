@@ -1,0 +1,92 @@
+"""Writing a user's files whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import stat
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from netsim.diagnostics import UsageError
+
+STANDARD_OUTPUT = "-"
+
+
+def check_destinations(outputs: Mapping[str, str | None], inputs: Iterable[Path]) -> None:
+    """Refuse now what could not be written after a long run. `outputs` maps options to files."""
+    read = list(inputs)
+    taken: dict[str, str] = {}
+    for option, name in outputs.items():
+        if name is None:
+            continue
+        identity = name if name == STANDARD_OUTPUT else os.path.realpath(name)
+        if taken.setdefault(identity, option) != option:
+            raise UsageError(
+                f"{taken[identity]} and {option} both write to {name}: give each its own file"
+            )
+        if name == STANDARD_OUTPUT:
+            continue
+        path = Path(identity)
+        if os.path.isdir(path) or name.endswith(("/", os.sep)):
+            raise UsageError(f"{option} {name} is a folder: give a file's name")
+        if os.path.exists(path) and any(
+            os.path.exists(other) and path.samefile(other) for other in read
+        ):
+            raise UsageError(f"{option} {name} would replace an input: give another name")
+        if not os.path.isdir(path.parent):
+            raise UsageError(
+                f"{option} {name} cannot be written: there is no folder {Path(name).parent}"
+            )
+        if _is_device(Path(name)):
+            continue
+        try:
+            if path.exists() and not os.access(path, os.W_OK):
+                raise PermissionError(0, "it is read-only")
+            _draft_of(path).unlink()
+        except OSError as problem:
+            raise UsageError(f"{option} {name} cannot be written: {problem.strerror}") from None
+
+
+def _is_device(path: Path) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _draft_of(path: Path) -> Path:
+    draft = path.with_name(f".netsim-{secrets.token_hex(6)}.part")
+    draft.touch(exist_ok=False)
+    return draft
+
+
+@contextmanager
+def writing(name: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """The file takes its name only when the block ends without an exception."""
+    if name == STANDARD_OUTPUT:
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    if _is_device(Path(name)):
+        with open(name, "wb") as device:
+            yield device
+        return
+    path = Path(os.path.realpath(name))
+    draft = _draft_of(path)
+    try:
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            draft.chmod(stat.S_IMODE(path.stat().st_mode))
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write(name: str | os.PathLike[str], content: str | bytes) -> None:
+    with writing(name) as file:
+        file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)

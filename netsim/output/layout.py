@@ -1,0 +1,70 @@
+"""Numbers and tables as plain text, 80 columns wide."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Sequence
+
+from netsim.diagnostics import display_width, printable
+
+WIDTH = 80
+_NARROWEST_NAME = 10
+
+
+def number(value: float, digits: int = 4) -> str:
+    """At least `digits` significant digits, in at most nine columns. Undefined is a dash."""
+    if math.isnan(value):
+        return "-"
+    value = float(f"{value:.12g}")
+    size = abs(value)
+    if size >= 1e9 or 0 < size < 1e-4:
+        return f"{value:.{min(digits, 3) - 1}e}"
+    if value % 1 == 0:
+        return f"{value + 0:.0f}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
+
+
+def margin(mean: float, half_width: float) -> str:
+    """Runs that differ only by rounding error are shown to agree."""
+    if math.isnan(half_width):
+        return ""
+    return f"± {number(half_width, 2) if half_width > 1e-9 * abs(mean) else 0}"
+
+
+def paragraph(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), WIDTH)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    """Names on the left, figures on the right. A column headed `±` hugs the one before it.
+
+    A name that is too long gets a line of its own, and columns that do not fit a table of theirs.
+    """
+    keep = [i for i in range(len(header)) if header[i] != "±" or any(row[i] for row in rows)]
+    grid = [[printable(row[i]) for i in keep] for row in (header, *rows)]
+    hugs = [title == "±" for title in grid[0]]
+    grid[0] = ["" if hug else title for title, hug in zip(grid[0], hugs, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(*grid, strict=True)]
+    spans = [width + (1 if hug else 2) for width, hug in zip(widths, hugs, strict=True)]
+    fitting = len(widths)
+    while fitting > 2 and (
+        sum(spans[1:fitting]) > WIDTH - _NARROWEST_NAME or hugs[fitting : fitting + 1] == [True]
+    ):
+        fitting -= 1
+    room = min(widths[0], WIDTH - sum(spans[1:fitting]))
+    lines = []
+    for name, *cells in grid:
+        if display_width(name) > room:
+            lines += paragraph(name)
+            name = ""
+        figures = "".join(
+            f" {cell:<{width}}" if hug else " " * (2 + width - display_width(cell)) + cell
+            for cell, width, hug in zip(cells[: fitting - 1], widths[1:], hugs[1:], strict=False)
+        )
+        lines.append((name + " " * (room - display_width(name)) + figures).rstrip())
+    lines.insert(1 + (display_width(grid[0][0]) > room), "-" * (room + sum(spans[1:fitting])))
+    if fitting < len(widths):
+        rest = [0, *keep[fitting:]]
+        lines += ["", *table([header[i] for i in rest], [[row[i] for i in rest] for row in rows])]
+    return lines

@@ -1,0 +1,257 @@
+"""The text report of a set of runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from netsim.experiment.replication import MOST_RECORDED_ROWS
+from netsim.experiment.results import Figures, Record, Results
+from netsim.network.declarations import Statistic
+from netsim.network.graph import Network
+from netsim.network.metrics import server_groups
+from netsim.network.nodes import Filing
+from netsim.output.layout import WIDTH, margin, number, paragraph, table
+
+_BAR = 36
+
+
+@dataclass(frozen=True)
+class Column:
+    """`interval` shows its half-width. An `optional` one is left out if it is 0 in every row."""
+
+    title: str
+    figure: str
+    interval: bool = False
+    optional: bool = False
+
+
+_SPREAD = (
+    Column("mean", "mean", True),
+    Column("std", "std"),
+    Column("min", "min"),
+    Column("max", "max"),
+)
+TABLES = {
+    "colct": ("Observations", (*_SPREAD, Column("count", "count"))),
+    "timst": ("Time-persistent values", (*_SPREAD, Column("at end", "current"))),
+    "file": (
+        "Files",
+        (
+            Column("mean length", "mean_length", True),
+            Column("max", "max_length"),
+            Column("at end", "length"),
+            Column("mean wait", "mean_wait", True),
+            Column("balked", "balked", optional=True),
+            Column("timed out", "timed_out", optional=True),
+        ),
+    ),
+    "activity": (
+        "Activities",
+        (
+            Column("mean active", "mean_active", True),
+            Column("max", "max_active"),
+            Column("at end", "active"),
+            Column("count", "count", True),
+        ),
+    ),
+    "service": (
+        "Services",
+        (
+            Column("servers", "servers"),
+            Column("utilization", "utilization", True),
+            Column("busy", "mean_busy"),
+            Column("idle", "mean_idle"),
+            Column("blocked", "mean_blocked"),
+        ),
+    ),
+    "resource": (
+        "Resources",
+        (
+            Column("capacity", "mean_capacity"),
+            Column("in use", "mean_in_use", True),
+            Column("max", "max_in_use"),
+            Column("free", "mean_available"),
+            Column("utilization", "utilization", True),
+        ),
+    ),
+    "gate": ("Gates", (Column("fraction open", "open_fraction", True),)),
+}
+
+
+def report(results: Results) -> str:
+    record = results._record
+    blocks = [_heading(results)]
+    for figures in record.stages:
+        if len(record.stages) > 1:
+            last = figures.first_run + figures.runs - 1
+            which = f"Run {last}" if figures.runs == 1 else f"Runs {figures.first_run} to {last}"
+            blocks.append(_banner(f"{which}: {_period(figures)}"))
+        blocks += _tables(figures)
+    for summary in record.summaries:
+        blocks += [_banner(f"Run 1, up to time {summary['time'].mean:.10g}"), *_tables(summary)]
+    blocks += _series(record)
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def _banner(text: str) -> list[str]:
+    return [f"== {text} ".ljust(WIDTH, "=")]
+
+
+def _period(figures: Figures) -> str:
+    end = figures["time"]
+    until = (
+        f"{end.mean:.10g}"
+        if not end.std > 0
+        else f"{number(end.mean)} {margin(end.mean, end.half_width)}"
+    )
+    return f"time {figures.network.start:.10g} to {until}"
+
+
+def _heading(results: Results) -> list[str]:
+    record = results._record
+    figures = record.stages[0]
+    network = figures.network
+    facts = [f"{results.runs} run{'s' * (results.runs > 1)}", f"seed {results.seed}"]
+    if len(record.stages) == 1:
+        facts.append(_period(figures))
+        if record.cleared > network.start:
+            facts.append(f"statistics from {record.cleared:.10g}")
+    lines = paragraph(network.title + (f" ({network.analyst})" if network.analyst else ""))
+    lines += paragraph(f"{network.span.source.name}: {', '.join(facts)}")
+    changes = [*([f"scenario {record.scenario}"] if record.scenario else []), *record.changes]
+    lines += paragraph(f"With {', '.join(changes)}" if changes else "")
+    if any(stage.runs > 1 for stage in record.stages):
+        lines.append("Each figure is a mean over the runs; ± gives its 95% confidence interval.")
+    return lines
+
+
+def row_titles(network: Network) -> dict[str, Mapping[str, str]]:
+    """For each kind of table, its subjects and how they are shown."""
+    users: dict[str, str] = {}
+    for node in network.each(Filing):
+        for file in node.file.names:
+            if file.isdecimal():
+                users.setdefault(file, f"{file} {node.name if node.labelled else node.keyword}")
+    activities = {name: f"{name} {meter.title}".strip() for name, meter in network.meters.items()}
+    return {
+        "colct": {name: _statistic_title(item) for name, item in network.tallies.items()},
+        "timst": {name: _statistic_title(item) for name, item in network.persistents.items()},
+        "file": {name: users.get(name, name) for name in network.files},
+        "activity": {
+            name: title if name.isdecimal() else name for name, title in activities.items()
+        },
+        "service": {
+            group.name: activities[group.name] if group.name.isdecimal() else group.name
+            for group in server_groups(network)
+        },
+        "resource": {name: name for name in network.resources},
+        "gate": {name: name for name in network.gates},
+    }
+
+
+def _statistic_title(statistic: Statistic) -> str:
+    name, title = statistic.name, statistic.title
+    if name.startswith(title.upper()):
+        return title + name[len(title.upper()) :]
+    return f"{name}: {title}"
+
+
+def _tables(figures: Figures) -> Iterator[list[str]]:
+    network = figures.network
+    if network.outputs:
+        metrics = {output.name: figures[f"output.{output.name}"] for output in network.outputs}
+        rows = [
+            [name, number(metric.mean, 5), margin(metric.mean, metric.half_width)]
+            for name, metric in metrics.items()
+        ]
+        yield table(["Output", "value", "±"], rows) + _undefined(
+            figures, [f"output.{name}" for name in metrics]
+        )
+    for kind, titles in row_titles(network).items():
+        if titles:
+            yield _table(figures, kind, titles)
+    for kind, statistics in (("colct", network.tallies), ("timst", network.persistents)):
+        for statistic in statistics.values():
+            if statistic.histogram:
+                yield _histogram(figures, kind, statistic)
+
+
+def _table(figures: Figures, kind: str, titles: Mapping[str, str]) -> list[str]:
+    heading, columns = TABLES[kind]
+    header, rows = [heading], [[title] for title in titles.values()]
+    for column in columns:
+        metrics = [figures[f"{kind}.{name}.{column.figure}"] for name in titles]
+        if column.optional and not any(metric.mean for metric in metrics):
+            continue
+        header += [column.title, *["±"] * column.interval]
+        for row, metric in zip(rows, metrics, strict=True):
+            row += [
+                number(metric.mean),
+                *[margin(metric.mean, metric.half_width)] * column.interval,
+            ]
+    main = [
+        f"{kind}.{name}.{column.figure}" for name in titles for column in columns if column.interval
+    ]
+    return table(header, rows) + _undefined(figures, main)
+
+
+def _undefined(figures: Figures, names: Sequence[str]) -> list[str]:
+    """A note for figures whose mean is over some of the runs only."""
+    counts = {name: sum(map(math.isnan, figures.values(name))) for name in names}
+    partly = [f"{name} in {count}" for name, count in counts.items() if 0 < count < figures.runs]
+    more = f", and {len(partly) - 3} more" if len(partly) > 3 else ""
+    return (
+        paragraph(f"Undefined in some runs, which are left out: {', '.join(partly[:3])}{more}.")
+        if partly
+        else []
+    )
+
+
+def histogram_cells(figures: Figures, kind: str, statistic: Statistic) -> list[tuple[float, float]]:
+    """Each cell's upper limit, and its observations or time over all the runs."""
+    cells = statistic.histogram
+    assert cells is not None
+    limits = [*(cells.low + i * cells.width for i in range(cells.cells + 1)), math.inf]
+    return [
+        (limit, math.fsum(figures.values(f"{kind}.{statistic.name}._cell{i}")))
+        for i, limit in enumerate(limits)
+    ]
+
+
+def _histogram(figures: Figures, kind: str, statistic: Statistic) -> list[str]:
+    cells = histogram_cells(figures, kind, statistic)
+    total = math.fsum(weight for _, weight in cells)
+    tallest = max(weight for _, weight in cells)
+    title = f"Histogram of {_statistic_title(statistic)}" + (
+        ", all runs together" if figures.runs > 1 else ""
+    )
+    lines = paragraph(title)
+    if not total:
+        return [*lines, "  nothing was observed"]
+    lines += [
+        f"{'up to':>12} {'count' if kind == 'colct' else 'time':>10} {'share':>7} {'cumul.':>7}",
+        "-" * 39,
+    ]
+    so_far = 0.0
+    for limit, weight in cells:
+        so_far += weight
+        bar = "#" * math.ceil(_BAR * weight / tallest)
+        edge = "above" if limit == math.inf else f"{round(limit, 12) + 0:.6g}"
+        shares = f"{weight / total:7.1%} {so_far / total:7.1%}"
+        lines.append(f"{edge:>12} {number(weight):>10} {shares}  {bar}".rstrip())
+    return lines
+
+
+def _series(record: Record) -> Iterator[list[str]]:
+    for series in record.stages[0].network.series:
+        rows = record.series.get(series.name, [])
+        shown = [[f"{row[0]:.10g}", *map(number, row[1:])] for row in rows[:MOST_RECORDED_ROWS]]
+        lines = table(["time", *(title[:30] for title, _ in series.columns)], shown)
+        cut = (
+            [f"Only the first {MOST_RECORDED_ROWS} rows are shown."]
+            if len(rows) > len(shown)
+            else []
+        )
+        yield [f"Record {series.name}, run 1", *lines, *cut]

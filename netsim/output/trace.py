@@ -1,0 +1,42 @@
+"""The trace as text: one line for each step."""
+
+from __future__ import annotations
+
+from netsim.diagnostics import printable
+from netsim.engine.observers import TraceStep
+
+_PHRASES = {
+    "starts": "starts {activity} for {amount:.6g}",
+    "starts open-ended": "starts {activity} until signalled",
+    "ends": "ends {activity}",
+    "resumes": "resumes {activity} for {amount:.6g}",
+    "is preempted": "is preempted in {activity} with {amount:.6g} left",
+    "joins": "joins file {subject}, length {amount:.0f}",
+    "leaves": "leaves file {subject}, length {amount:.0f}",
+    "seizes": "seizes {amount:.0f} of {subject}",
+    "frees": "frees {amount:.0f} of {subject}",
+    "alters": "alters {subject} to {amount:.0f}",
+    "opens": "opens {subject}",
+    "closes": "closes {subject}",
+    "copies": "is a copy of entity {amount:.0f}",
+    "merges": "merges into entity {amount:.0f}",
+    "is unbatched": "is unbatched from entity {amount:.0f}",
+}
+
+
+def _line(time: str, entity: str, node: str, what: str, attributes: str) -> str:
+    return printable(f"{time:>12} {entity:>7}  {node:<15} {what:<33} {attributes}").rstrip() + "\n"
+
+
+HEADER = _line("time", "entity", "node", "what happens", "attributes")
+
+
+def trace_line(step: TraceStep) -> str:
+    what = _PHRASES.get(step.action, step.action).format(
+        activity=f"activity {step.subject}".strip(), subject=step.subject, amount=step.amount
+    )
+    attributes = " ".join(
+        f"{name}={value if isinstance(value, str) else format(value, '.6g')}"
+        for name, value in step.attributes.items()
+    )
+    return _line(f"{step.time:.10g}", str(step.entity or "-"), step.node, what, attributes)

@@ -1,0 +1,43 @@
+"""Compiles the engine. Everything else about the package is in pyproject.toml."""
+
+import runpy
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+JOINED = Path("build", "engine", "_compiled.pyx")
+DIRECTIVES = {
+    "language_level": 3,
+    "infer_types": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "binding": False,
+    "auto_pickle": False,
+}
+
+
+class BuildEngine(build_ext):
+    def build_extension(self, extension):
+        text = runpy.run_path("netsim/engine/amalgam.py")["source"]()
+        if not JOINED.exists() or JOINED.read_text(encoding="utf-8") != text:
+            JOINED.parent.mkdir(parents=True, exist_ok=True)
+            JOINED.write_text(text, encoding="utf-8")
+        (translated,) = cythonize(
+            Extension(extension.name, [str(JOINED)]), compiler_directives=DIRECTIVES, quiet=True
+        )
+        extension.sources = translated.sources
+        if self.compiler.compiler_type != "msvc":
+            # Fused multiply-adds would round differently from the uncompiled engine.
+            extension.extra_compile_args = ["-O2", "-g0", "-fno-plt", "-ffp-contract=off"]
+        super().build_extension(extension)
+
+
+setup(
+    # Optional: with no C compiler the install succeeds, and the engine runs uncompiled.
+    ext_modules=[Extension("netsim.engine._compiled", [], optional=True)],
+    cmdclass={"build_ext": BuildEngine},
+)

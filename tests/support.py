@@ -1,0 +1,76 @@
+"""What tests of every layer share."""
+
+import math
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import netsim
+from netsim.engine.observers import Trace
+from netsim.experiment.replication import Plan
+from netsim.language.settings import Settings
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+
+
+def shared(name):
+    """The path of a published file that is not ours to ship. Skips the test if it is absent."""
+    if not (SHARED / name).exists():
+        pytest.skip(f"{name} is not beside the checkout")
+    return SHARED / name
+
+
+def figures(text, **options):
+    """Run a model, and give each metric's mean by name."""
+    return {name: metric.mean for name, metric in netsim.parse(text).run(**options).items()}
+
+
+def steps(text, **options):
+    """Run a model once, and give every step of its trace."""
+    found = []
+    netsim.parse(text)._run(Plan(1, trace=Trace(found.append), **options), Settings())
+    return found
+
+
+def visits(text, *labels, **options):
+    """(time, entity, label) for each arrival at some nodes, in order."""
+    return [
+        (step.time, step.entity, step.node)
+        for step in steps(text, **options)
+        if step.action == "arrives" and step.node in labels
+    ]
+
+
+def errors(text, **options):
+    """The errors in reading or running a model that must have some."""
+    with pytest.raises(netsim.ModelError) as caught:
+        netsim.parse(text).run(**options)
+    return [found for found in caught.value.diagnostics if found.severity == "error"]
+
+
+def assert_estimates(metric, expected):
+    """The mean over the runs is within four standard errors of a value from theory."""
+    error = metric.std / math.sqrt(len(metric.values))
+    assert abs(metric.mean - expected) <= 4 * error, f"{metric.mean} ± {error} is not {expected}"
+    assert error <= 0.03 * abs(expected), "the runs are too few or too short to tell"
+
+
+def environment(**extra):
+    """For a new process that must run this checkout's netsim."""
+    return {**os.environ, "PYTHONPATH": str(ROOT), **extra}
+
+
+def command(*arguments, cwd=None, **extra):
+    """Run the netsim command in a new process."""
+    return subprocess.run(
+        [sys.executable, "-m", "netsim", *map(str, arguments)],
+        cwd=cwd,
+        env=environment(**extra),
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )
