@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +21,7 @@ from netsim.language.lower import Lowered, lower
 from netsim.language.reader import read_program
 from netsim.language.settings import Settings
 from netsim.limits import Limits
+from netsim.output.records import record_paths, recording
 
 if TYPE_CHECKING:
     import networkx
@@ -64,15 +67,17 @@ class Model:
         scenario: str | None = None,
         set: Mapping[str, object] | None = None,
         hooks: object = None,
+        records: str | os.PathLike[str] | None = None,
     ) -> Results:
         """Run it. `set` applies after the scenario, and `hooks` is a module, an object or a path.
 
-        Raises ModelError if the model or its run is at fault, and UsageError if an argument is.
+        `records` is a folder for the model's series and logs. Raises ModelError if the model or
+        its run is at fault, and UsageError if an argument is.
         """
         if NOTICE:
             warnings.warn(NOTICE, RuntimeWarning, stacklevel=1)
         plan = Plan(runs, seed, until, warmup, load_hooks(hooks))
-        return self._run(plan, Settings.of(scenario, set))
+        return self._run(plan, Settings.of(scenario, set), records)
 
     def _under(self, settings: Settings) -> Lowered:
         return (
@@ -81,11 +86,25 @@ class Model:
             else lower(self._program, settings, self._limits)
         )
 
-    def _run(self, plan: Plan, settings: Settings) -> Results:
+    def _run(
+        self, plan: Plan, settings: Settings, records: str | os.PathLike[str] | None = None
+    ) -> Results:
         lowered = self._under(settings)
-        return replicate(
-            lowered.stages, plan, lowered.warnings, settings.scenario, settings.changes
+        network = lowered.stages[0]
+        sink = (
+            nullcontext() if records is None else recording(network, Path(records), lowered.paths)
         )
+        with sink as record:
+            results = replicate(
+                lowered.stages,
+                replace(plan, record=record or plan.record),
+                lowered.warnings,
+                settings.scenario,
+                settings.changes,
+            )
+        if records is not None:
+            results._files = record_paths(network, Path(records).absolute())
+        return results
 
     def __repr__(self) -> str:
         return f"<Model {self._program.source.name}: {len(self.graph)} nodes>"

@@ -36,6 +36,9 @@ def run(
     hooks: options.Hooks = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    records: Annotated[
+        str | None, typer.Option(metavar="FOLDER", help="Write each SERIES and LOG there, as CSV.")
+    ] = None,
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a line for each step of one run.")
     ] = None,
@@ -79,7 +82,7 @@ def run(
         trace = STANDARD_OUTPUT
     with _tracing(trace, wanted) as tracer:
         results = opened._run(
-            replace(plan, hooks=load_hooks(hooks), trace=tracer), opened._settings
+            replace(plan, hooks=load_hooks(hooks), trace=tracer), opened._settings, records
         )
     for name, render in ((json, as_json), (csv, as_csv)):
         if name is not None:

@@ -407,6 +407,9 @@ class Assembly:
         call = partial(self.hooks.event, node.origin.span, self.parts.compiled(node.code))
         return kernel.Call(*self.start(node), call)
 
+    def make_log(self, node: nodes.Log) -> kernel.Stop:
+        return kernel.Log(*self.start(node), self.parts.writer(node.record, node.columns))
+
     def make_terminate(self, node: nodes.Terminate) -> kernel.Stop:
         return kernel.Terminate(*self.start(node), self.parts.optional(node.count))
 
@@ -430,5 +433,6 @@ _MAKERS: dict[type[nodes.Node], Callable[[Assembly, Any], kernel.Stop]] = {
     nodes.Unbatch: Assembly.make_unbatch,
     nodes.Event: Assembly.make_event,
     nodes.Enter: Assembly.make_goon,
+    nodes.Log: Assembly.make_log,
     nodes.Terminate: Assembly.make_terminate,
 }

@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+Recorder = Callable[[str, float, list[float | str]], object]
+
 
 @dataclass(frozen=True, slots=True)
 class TraceStep:
@@ -45,8 +47,8 @@ class Trace:
 
 @dataclass(frozen=True)
 class Observers:
-    """`record` gets a series' name, the time and a row. `progress` gets the time now and then."""
+    """`record` gets a record's name, the time and a row. `progress` gets the time now and then."""
 
     trace: Trace | None = None
-    record: Callable[[str, float, list[float]], object] | None = None
+    record: Recorder | None = None
     progress: Callable[[float], object] | None = None

@@ -8,6 +8,7 @@ from functools import partial
 
 from netsim.diagnostics import Span
 from netsim.engine.loader import kernel
+from netsim.engine.observers import Recorder
 from netsim.engine.storage import Layout, word
 from netsim.network import expressions as ir
 from netsim.network.declarations import Seed, Statistic
@@ -70,6 +71,7 @@ class Parts:
         self.run = run = kernel.Run(self.entities, limits.steps)
         self.figures = {loosely(name): i for i, name in enumerate(metric_names(network))}
         self.streams: dict[str, kernel.Stream] = {}
+        self.recorder: Recorder | None = None
         self.signal = kernel.Signal(run)
         self.stores = {
             name: kernel.Store(run, len(item.cells)) for name, item in network.variables.items()
@@ -88,7 +90,8 @@ class Parts:
             name: kernel.Gate(run, name, gate.is_open) for name, gate in network.gates.items()
         }
         self.tallies = {
-            name: kernel.Tally(run, histogram(item)) for name, item in network.tallies.items()
+            name: kernel.Tally(run, histogram(item), [percent / 100 for percent in item.percents])
+            for name, item in network.tallies.items()
         }
 
     def stream(self, site: str, number: int | None = None, spare: bool = False) -> kernel.Stream:
@@ -186,6 +189,22 @@ class Parts:
         if function == "NNCNT":
             return kernel.Completions(self.meters[name])
         return kernel.LevelValue(self.level(function, name))
+
+    def writer(self, record: str, columns: Sequence[ir.Expression]) -> Callable[[int], None]:
+        """What writes a row of a record for an entity, or for nobody."""
+        compiled = list(zip(map(self.compiled, columns), self.network.records[record], strict=True))
+
+        def write(e: int) -> None:
+            row = [
+                word(self.network.words, column.evaluate(e))
+                if heading.words
+                else column.evaluate(e)
+                for column, heading in compiled
+            ]
+            if self.recorder:
+                self.recorder(record, self.run.clock(), row)
+
+        return write
 
     def stranger(self, lookup: ir.Lookup, key: float) -> kernel.Fault:
         shown = word(self.network.words, key) if lookup.words else f"{key:g}"

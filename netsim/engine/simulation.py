@@ -65,7 +65,6 @@ class Simulation:
             for title, value in monitor.shown
         ]
         self.counted = next((node for node in network.each(Terminate) if node.count), None)
-        self.observers = Observers()
         self.outcome = Outcome()
         self._set_timers()
         self._set_reporters()
@@ -75,7 +74,9 @@ class Simulation:
     ) -> Outcome:
         """Run `number` counts from 0. Raises ModelError if the run cannot go on."""
         run, network = self.kernel, self.network
-        self.observers = observers = observers or Observers()
+        observers = observers or Observers()
+        self.parts.recorder = observers.record
+        run.set_recording(observers.record is not None)
         self.outcome = outcome = Outcome()
         trace = observers.trace
         run.set_tracer(
@@ -143,10 +144,14 @@ class Simulation:
             if shift := supplier.shift:
                 kernel.Shift(run, shift.span, built[name], shift.levels, shift.lengths)
 
-        def alarm(span: Span, times: Times, early: bool, action: Callable[[], object]) -> None:
-            kernel.Alarm(
-                run, span, max(times.first, network.start), times.every, times.last, early, action
-            )
+        def alarm(
+            span: Span,
+            times: Times,
+            early: bool,
+            action: Callable[[], object],
+            kind: type[kernel.Alarm] = kernel.Alarm,
+        ) -> None:
+            kind(run, span, max(times.first, network.start), times.every, times.last, early, action)
 
         for monitor in network.monitors:
             if monitor.kind == "SUMRY":
@@ -157,18 +162,12 @@ class Simulation:
             if monitor.kind == "CLEAR":
                 alarm(monitor.span, monitor.times, True, run.clear)
         for series in network.series:
-            columns = [parts.compiled(value) for _, value in series.columns]
-            alarm(series.span, series.times, False, partial(self._record, series.name, columns))
+            write = partial(parts.writer(series.name, series.columns), 0)
+            alarm(series.span, series.times, False, write, kernel.Sampler)
 
     def _summarise(self) -> None:
         if len(self.outcome.summaries) <= MOST_SUMMARIES:
             self.outcome.summaries.append(self.kernel.collect())
-
-    def _record(self, name: str, columns: list[kernel.Expression]) -> None:
-        if self.observers.record:
-            self.observers.record(
-                name, self.kernel.clock(), [column.evaluate(0) for column in columns]
-            )
 
     def _set_reporters(self) -> None:
         parts, network = self.parts, self.network

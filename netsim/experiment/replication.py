@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from numbers import Integral, Real
 
@@ -25,7 +26,10 @@ MOST_RECORDED_ROWS = 1000
 
 @dataclass(frozen=True)
 class Plan:
-    """How to run. None leaves a thing as the model has it. `traced_run` counts from 1."""
+    """How to run. None leaves a thing as the model has it. `traced_run` counts from 1.
+
+    `record` gets every row of every record, in order: the run from 1, its name, the time, the row.
+    """
 
     runs: int | None = None
     seed: int = DEFAULT_SEED
@@ -34,6 +38,7 @@ class Plan:
     hooks: object = None
     trace: Trace | None = None
     traced_run: int = 1
+    record: Callable[[int, str, float, Sequence[float | str]], object] | None = None
 
     def __post_init__(self) -> None:
         if self.runs is not None and not (isinstance(self.runs, Integral) and self.runs >= 1):
@@ -91,17 +96,20 @@ def replicate(
     if plan.hooks is None and (needed := calls_python(stages[0])):
         raise ModelError(needed)
     simulations = {stage: Simulation(network, plan.hooks) for stage, network in networks.items()}
-    series: dict[str, list[list[float]]] = {}
+    series: dict[str, list[list[float | str]]] = {s.name: [] for s in stages[0].series if s.printed}
 
-    def keep(name: str, time: float, row: list[float]) -> None:
-        if len(series.setdefault(name, [])) <= MOST_RECORDED_ROWS:
+    def keep(run: int, name: str, time: float, row: list[float | str]) -> None:
+        if plan.record:
+            plan.record(run + 1, name, time, row)
+        if run == 0 and name in series and len(series[name]) <= MOST_RECORDED_ROWS:
             series[name].append([time, *row])
 
     done: list[tuple[Network, Outcome]] = []
     for run in range(runs):
         stage = stages[min(run, len(stages) - 1)]
         observers = Observers(
-            plan.trace if run + 1 == plan.traced_run else None, keep if run == 0 else None
+            plan.trace if run + 1 == plan.traced_run else None,
+            partial(keep, run) if plan.record or (series and run == 0) else None,
         )
         done.append(
             (networks[stage], simulations[stage].run(int(plan.seed), run, observers=observers))

@@ -7,9 +7,10 @@ from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netsim.diagnostics import Diagnostic, suggestion
+from netsim.diagnostics import Diagnostic, UsageError, suggestion
 from netsim.experiment.intervals import summarise
 from netsim.extras import require
 from netsim.network.graph import Network
@@ -60,7 +61,7 @@ class Record:
     changes: tuple[str, ...] = ()
     cleared: float = 0.0
     summaries: tuple[Figures, ...] = ()
-    series: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
+    series: Mapping[str, Sequence[Sequence[float | str]]] = field(default_factory=dict)
 
 
 class Results(Mapping[str, Metric]):
@@ -71,6 +72,7 @@ class Results(Mapping[str, Metric]):
         self.runs = sum(stage.runs for stage in record.stages)
         self.warnings = tuple(warnings)
         self._record = record
+        self._files: Mapping[str, Path] = {}
 
     @cached_property
     def _names(self) -> dict[str, str]:
@@ -109,10 +111,16 @@ class Results(Mapping[str, Metric]):
     def __repr__(self) -> str:
         return f"<Results: {len(self)} metrics, runs={self.runs}, seed={self.seed}>"
 
-    def to_pandas(self) -> pandas.DataFrame:
-        """A row for each run, numbered from 1, and a column for each metric."""
+    def to_pandas(self, record: str | None = None) -> pandas.DataFrame:
+        """A row for each run and a column for each metric or, by its name, a SERIES or a LOG."""
         require("pandas", "pandas")
         import pandas
 
+        if record is not None:
+            if record.upper() not in self._files:
+                hint = suggestion(record.upper(), self._files, 'run with records="folder"')
+                raise UsageError(f"no record named {record} was kept: {hint}")
+            path = self._files[record.upper()]
+            return pandas.read_csv(path, keep_default_na=False, na_values=[""])
         runs = pandas.RangeIndex(1, self.runs + 1, name="run")
         return pandas.DataFrame({name: metric.values for name, metric in self.items()}, index=runs)

@@ -11,10 +11,11 @@ from netsim.language.calls import numbered
 from netsim.language.filing import Files
 from netsim.language.form import Form
 from netsim.language.parser import parse_fields
+from netsim.language.records import Records, interval
 from netsim.language.references import refer_fixed
 from netsim.language.values import Term
-from netsim.network.declarations import Entry, Monitor, Seed, Series, Times
-from netsim.network.expressions import ZERO, Clock, Expression
+from netsim.network.declarations import Entry, Monitor, Seed, Times
+from netsim.network.expressions import Expression
 from netsim.network.nodes import Assignment
 
 # What may follow SIMULATE. The figures of every run must have the same names.
@@ -24,7 +25,8 @@ BETWEEN_RUNS = ("INTLC", "INITIALIZE", "PRIORITY", "SEEDS", "ARRAY", "MONTR", "E
 class Control:
     """`run` counts the SIMULATE statements passed. What a later run says replaces the earlier."""
 
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: Files, records: Records) -> None:
+        self.records = records
         self.files = files
         self.run = 0
         self.title = ""
@@ -34,7 +36,6 @@ class Control:
         self.until: float | None = None
         self.initial: list[Assignment] = []
         self.seeds: dict[int, Seed] = {}
-        self.series: list[Series] = []
         self.carried_over: Span | None = None
         self._monitors: dict[str, tuple[int, list[Monitor]]] = {}
         self._entries: tuple[int, list[Entry]] = (0, [])
@@ -69,9 +70,11 @@ class Control:
             case "MONTR":
                 self.monitor(form)
             case "RECORD":
-                self.record(form)
+                self.records.add_plot(form)
             case "VAR":
-                self.add_column(form)
+                self.records.add_variable(form)
+            case "SERIES":
+                self.records.add_series(form)
             case "SIMULATE":
                 self.run += 1
 
@@ -143,7 +146,7 @@ class Control:
         else:
             form.required(first, "a time")
             form.take("option", "first", "second")
-            monitor = Monitor(kind, Times(time, self.interval(form, second, 0.0)), form.span)
+            monitor = Monitor(kind, Times(time, interval(form, second, 0.0)), form.span)
         run, earlier = self._monitors.get(kind, (self.run, []))
         self._monitors[kind] = (self.run, [*(earlier if run == self.run else []), monitor])
 
@@ -151,39 +154,3 @@ class Control:
         if term.kind == "signed" and term[0].kind == "number":
             return numbered(form.lowering, "XX", term[0], term)
         return form.measure(term)
-
-    def interval(self, form: Form, term: Term | None, default: float) -> float:
-        every = form.constant(term, "the interval", default)
-        if every < 0 or (every == 0 and default):
-            form.refuse(term, f"the interval is {every:g}", "it must be above 0")
-        return every
-
-    def record(self, form: Form) -> None:
-        against, title, _, _, every, first, last = form.take(
-            "against", "title", "tape", "style", "interval", "start", "end", more=True
-        )
-        name = str(
-            form.whole(form.bracket and form.bracket[0], "the number", 1, len(self.series) + 1)
-        )
-        times = Times(
-            form.constant(first, "the start time", -math.inf),
-            self.interval(form, every, 5.0),
-            form.constant(last, "the end time", math.inf),
-        )
-        self.series.append(Series(name, times, (), form.span))
-        if against and not isinstance(form.number(against), Clock):
-            self.column(form, against, title)
-
-    def add_column(self, form: Form) -> None:
-        value, _, title = form.take("value", "symbol", "title", more=True)
-        if not self.series:
-            form.refuse(
-                None, "VAR must follow a RECORD", "to declare a variable, write VARIABLE in full"
-            )
-        else:
-            self.column(form, form.required(value, "a value"), title)
-
-    def column(self, form: Form, term: Term, title: Term | None) -> None:
-        value = form.number(term, "a recorded value", "attribute draw") or ZERO
-        column = ((title.text if title else term.written).upper(), value)
-        self.series[-1] = replace(self.series[-1], columns=(*self.series[-1].columns, column))

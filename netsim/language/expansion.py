@@ -14,7 +14,7 @@ from netsim.language.values import Context
 # Stands where a loop over activities kept no row, so that the node before it does not fall through.
 NO_ACTIVITY = "NO ACTIVITY"
 
-_REPEATED_WHOLE = ("ACTIVITY", "TIMST", "STAT", "SHIFT")
+_REPEATED_WHOLE = ("ACTIVITY", "TIMST", "STAT", "SHIFT", "SERIES", "QUANTILES")
 _NOT_IN_LOOPS = (*DEFINITIONS, "GEN", "INITIALIZE", "NETWORK", "ENDNETWORK", "SIMULATE")
 
 

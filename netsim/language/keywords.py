@@ -21,6 +21,7 @@ NODES = {
     "UNBATCH": "UNBATCH,attribute,M",
     "EVENT": "EVENT,code,M",
     "ENTER": "ENTER,number,M",
+    "LOG": "LOG(name),column=value,...",
     "TERMINATE": "TERMINATE,count",
 }
 
@@ -57,6 +58,8 @@ FORMS = {
     "FOR": "FOR,name IN table WHERE condition",
     "ENDFOR": "ENDFOR",
     "OUTPUT": "OUTPUT,name=value,...",
+    "SERIES": "SERIES(name),interval,column=value,...",
+    "QUANTILES": "QUANTILES,statistic,percent,...",
     "SCENARIO": "SCENARIO,name,setting=value,...",
     "SECTION": "SECTION,title",
     "ENDSECTION": "ENDSECTION",

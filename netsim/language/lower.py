@@ -29,6 +29,7 @@ from netsim.language.form import Form
 from netsim.language.keywords import NODES
 from netsim.language.nodes import LOWER_NODE, Draft
 from netsim.language.reader import Program
+from netsim.language.records import Records
 from netsim.language.references import declare_one
 from netsim.language.scope import Scope, member_name
 from netsim.language.settings import OUTSIDE, Settings
@@ -120,7 +121,8 @@ class _Stage:
         self.suppliers = Suppliers(lowering)
         self.files = Files(lowering, self.suppliers)
         self.statistics = Statistics(lowering)
-        self.control = Control(self.files)
+        self.records = Records()
+        self.control = Control(self.files, self.records)
         self.listed: list[Listed] = []
         self.drafts: list[Draft] = []
         self.meters: dict[str, Meter] = {}
@@ -206,7 +208,9 @@ class _Stage:
                 name, labelled = self.node_name(form, taken)
                 taken.add(name)
                 self.listed.append(Listed(name))
-                self.drafts.append(Draft(form, name, labelled, self.suppliers, self.statistics))
+                self.drafts.append(
+                    Draft(form, name, labelled, self.suppliers, self.statistics, self.records)
+                )
             elif form.keyword == "ACTIVITY" and not self.listed:
                 form.refuse(
                     None, "this activity has no node to start from", "put a CREATE above it"
@@ -261,6 +265,8 @@ class _Stage:
             with scope.reporting():
                 if form.keyword == "TIMST":
                     self.statistics.declare_persistent(form)
+                elif form.keyword == "QUANTILES":
+                    self.statistics.add_quantiles(form)
                 elif form.keyword == "OUTPUT":
                     self.statistics.declare_outputs(form)
                 else:
@@ -330,7 +336,8 @@ class _Stage:
             entries=control.entries,
             seeds=control.seeds,
             monitors=control.monitors,
-            series=tuple(control.series),
+            series=tuple(self.records.series),
+            records=self.records.headings,
         )
 
     def check(self) -> None:

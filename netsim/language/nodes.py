@@ -12,6 +12,7 @@ from netsim.language.assignments import assignments
 from netsim.language.folding import operate
 from netsim.language.form import Form, only_argument, parts_of
 from netsim.language.keywords import abbreviates
+from netsim.language.records import Records
 from netsim.language.references import refer, refer_fixed
 from netsim.language.statistics import Statistics
 from netsim.language.suppliers import Suppliers
@@ -33,6 +34,7 @@ class Draft:
     labelled: bool
     suppliers: Suppliers
     statistics: Statistics
+    records: Records
     filing: dict[str, Any] = field(default_factory=dict)
 
     def build(self, kind: type[nodes.Node], most: Term | None = None, **fields: Any) -> nodes.Node:
@@ -379,6 +381,14 @@ def _enter(draft: Draft) -> nodes.Node:
     )
 
 
+def _log(draft: Draft) -> nodes.Node:
+    form = draft.form
+    fields = list(form.fields)
+    most = fields.pop() if len(fields) > 1 and fields[-1] and fields[-1].kind == "number" else None
+    record, columns = draft.records.row(form, fields, "draw hook")
+    return draft.build(nodes.Log, most, record=record, columns=columns)
+
+
 def _terminate(draft: Draft) -> nodes.Node:
     form = draft.form
     (given,) = form.take("count")
@@ -407,5 +417,6 @@ LOWER_NODE: dict[str, Callable[[Draft], nodes.Node]] = {
     "UNBATCH": _unbatch,
     "EVENT": _event,
     "ENTER": _enter,
+    "LOG": _log,
     "TERMINATE": _terminate,
 }

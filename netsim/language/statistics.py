@@ -11,6 +11,7 @@ from netsim.language.scope import member_name
 from netsim.language.values import Term
 from netsim.network.declarations import Histogram, Output, Statistic
 from netsim.network.expressions import ZERO, Ref
+from netsim.network.metrics import loosely
 
 
 class Statistics:
@@ -61,6 +62,34 @@ class Statistics:
             )
             names.append(name)
         return replace(ref, names=tuple(names))
+
+    def add_quantiles(self, form: Form) -> None:
+        """For one statistic, or for every one of a name that has an index."""
+        (given,) = form.take("statistic", more=True)
+        subject = form.required(given, "a statistic")
+        form.required(form.fields[-1] if len(form.fields) > 1 else None, "at least one percent")
+        wanted = (
+            subject.text.upper() if subject.kind in ("string", "number") else self.name_of(subject)
+        )
+        wanted = self.by_number.get(int(wanted), wanted) if wanted.isdecimal() else wanted
+        names = [
+            name
+            for name in self.tallies
+            if loosely(wanted) in (loosely(name), loosely(name).partition("[")[0])
+        ]
+        if not names:
+            self.scope.unknown(subject, wanted, "statistic", self.tallies, "name it in COLCT(name)")
+        percents = set()
+        for term in filter(None, form.fields[1:]):
+            percent = self.lowering.constant(term, "a percent")
+            if not 1 <= percent <= 100:
+                term.fail(
+                    f"the percent is {percent:g}", "it must be from 1 to 100: the median is 50"
+                )
+            percents.add(percent)
+        for name in names:
+            merged = tuple(sorted({*percents, *self.tallies[name].percents}))
+            self.tallies[name] = replace(self.tallies[name], percents=merged)
 
     def titled(self, form: Form, title: str) -> str:
         return member_name(title.upper(), form.context.loop)

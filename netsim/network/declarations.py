@@ -79,6 +79,7 @@ class Statistic:
     number: int | None = None
     histogram: Histogram | None = None
     value: Expression | None = None
+    percents: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -137,9 +138,18 @@ class Monitor:
 
 @dataclass(frozen=True)
 class Series:
-    """Values that are sampled at regular times."""
+    """Values that are written to a record at regular times, and `printed` in the report or not."""
 
     name: str
     times: Times
-    columns: tuple[tuple[str, Expression], ...]
+    columns: tuple[Expression, ...]
     span: Span
+    printed: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column of a record. Its values may be `words`."""
+
+    title: str
+    words: bool = False

@@ -15,6 +15,7 @@ from netsim.network.declarations import (
     Entry,
     File,
     Gate,
+    Heading,
     Meter,
     Monitor,
     Output,
@@ -62,6 +63,7 @@ class Network:
     seeds: Mapping[int, Seed]
     monitors: tuple[Monitor, ...]
     series: tuple[Series, ...]
+    records: Mapping[str, tuple[Heading, ...]]
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph[str]:

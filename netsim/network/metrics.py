@@ -33,14 +33,14 @@ FIGURES = {
 
 @dataclass(frozen=True)
 class Subject:
-    """Something that has figures. `cells` more follow for a histogram."""
+    """Something that has figures: those of its kind, then `extra` ones of its own."""
 
     kind: str
     name: str
-    cells: int = 0
+    extra: tuple[str, ...] = ()
 
     def metrics(self) -> list[str]:
-        figures = [*FIGURES[self.kind], *(f"_cell{cell}" for cell in range(self.cells))]
+        figures = [*FIGURES[self.kind], *self.extra]
         return [f"{self.kind}.{self.name}.{figure}" for figure in figures]
 
 
@@ -82,12 +82,17 @@ def server_groups(network: Network) -> list[ServerGroup]:
     return list(groups.values())
 
 
-def subjects(network: Network) -> Iterator[Subject]:
-    def cells(statistic: Statistic) -> int:
-        return statistic.histogram.cells + 2 if statistic.histogram else 0
+def percentile(percent: float) -> str:
+    return f"p{percent:.10g}".replace(".", "_")
 
-    yield from (Subject("colct", name, cells(item)) for name, item in network.tallies.items())
-    yield from (Subject("timst", name, cells(item)) for name, item in network.persistents.items())
+
+def subjects(network: Network) -> Iterator[Subject]:
+    def extra(statistic: Statistic) -> tuple[str, ...]:
+        cells = range(statistic.histogram.cells + 2 if statistic.histogram else 0)
+        return (*map(percentile, statistic.percents), *(f"_cell{cell}" for cell in cells))
+
+    yield from (Subject("colct", name, extra(item)) for name, item in network.tallies.items())
+    yield from (Subject("timst", name, extra(item)) for name, item in network.persistents.items())
     yield from (Subject("file", name) for name in network.files)
     yield from (Subject("activity", name) for name in network.meters)
     yield from (Subject("service", group.name) for group in server_groups(network))

@@ -273,6 +273,13 @@ class Enter(Node):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Log(Node):
+    keyword = "LOG"
+    record: str
+    columns: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Terminate(Node):
     keyword = "TERMINATE"
     count: Expression | None = None

@@ -10,7 +10,7 @@ from netsim.experiment.replication import MOST_RECORDED_ROWS
 from netsim.experiment.results import Figures, Record, Results
 from netsim.network.declarations import Statistic
 from netsim.network.graph import Network
-from netsim.network.metrics import server_groups
+from netsim.network.metrics import percentile, server_groups
 from netsim.network.nodes import Filing
 from netsim.output.layout import WIDTH, margin, number, paragraph, table
 
@@ -172,6 +172,8 @@ def _tables(figures: Figures) -> Iterator[list[str]]:
     for kind, titles in row_titles(network).items():
         if titles:
             yield _table(figures, kind, titles)
+        if kind == "colct":
+            yield from _quantiles(figures, titles)
     for kind, statistics in (("colct", network.tallies), ("timst", network.persistents)):
         for statistic in statistics.values():
             if statistic.histogram:
@@ -195,6 +197,18 @@ def _table(figures: Figures, kind: str, titles: Mapping[str, str]) -> list[str]:
         f"{kind}.{name}.{column.figure}" for name in titles for column in columns if column.interval
     ]
     return table(header, rows) + _undefined(figures, main)
+
+
+def _quantiles(figures: Figures, titles: Mapping[str, str]) -> Iterator[list[str]]:
+    tallies = figures.network.tallies
+    for percents in filter(None, dict.fromkeys(tally.percents for tally in tallies.values())):
+        rows = [[titles[name]] for name in tallies if tallies[name].percents == percents]
+        names = [name for name in tallies if tallies[name].percents == percents]
+        for row, name in zip(rows, names, strict=True):
+            for percent in percents:
+                metric = figures[f"colct.{name}.{percentile(percent)}"]
+                row += [number(metric.mean), margin(metric.mean, metric.half_width)]
+        yield table(["Quantiles", *(cell for p in percents for cell in (f"{p:g}%", "±"))], rows)
 
 
 def _undefined(figures: Figures, names: Sequence[str]) -> list[str]:
@@ -245,13 +259,16 @@ def _histogram(figures: Figures, kind: str, statistic: Statistic) -> list[str]:
 
 
 def _series(record: Record) -> Iterator[list[str]]:
-    for series in record.stages[0].network.series:
-        rows = record.series.get(series.name, [])
-        shown = [[f"{row[0]:.10g}", *map(number, row[1:])] for row in rows[:MOST_RECORDED_ROWS]]
-        lines = table(["time", *(title[:30] for title, _ in series.columns)], shown)
+    for name, rows in record.series.items():
+        shown = [
+            [f"{time:.10g}", *(number(float(value)) for value in row)]
+            for time, *row in rows[:MOST_RECORDED_ROWS]
+        ]
+        headings = record.stages[0].network.records[name]
+        lines = table(["time", *(heading.title[:30] for heading in headings)], shown)
         cut = (
             [f"Only the first {MOST_RECORDED_ROWS} rows are shown."]
             if len(rows) > len(shown)
             else []
         )
-        yield [f"Record {series.name}, run 1", *lines, *cut]
+        yield [f"{name}, run 1", *lines, *cut]

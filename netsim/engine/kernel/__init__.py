@@ -67,6 +67,7 @@ from netsim.engine.kernel.flow import (
     CollectBetween,
     CollectFirst,
     Create,
+    Log,
     Terminate,
 )
 from netsim.engine.kernel.joins import Accumulate, Batch, Match, Saver, Unbatch
@@ -91,5 +92,5 @@ from netsim.engine.kernel.state import (
 )
 from netsim.engine.kernel.statistics import Histogram, Level, Meter, Persistent, Tally
 from netsim.engine.kernel.streams import Stream
-from netsim.engine.kernel.timers import Alarm, Shift
+from netsim.engine.kernel.timers import Alarm, Sampler, Shift
 from netsim.engine.kernel.variates import normal_quantile

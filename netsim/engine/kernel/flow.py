@@ -192,6 +192,24 @@ class Call(Node):
 
 @cython.final
 @cython.cclass
+class Log(Node):
+    """Hands each entity to Python to be written down, if anyone is listening."""
+
+    write: Callable[[int], object]
+
+    def __init__(self, run: Run, exit: Exit, write: Callable[[int], object]) -> None:
+        Node.__init__(self, run, exit)
+        self.write = write
+
+    @cython.cfunc
+    def arrive(self, e: cython.int) -> Stop | None:
+        if self.run.recording:
+            self.write(e)
+        return self.exit.leave(e)
+
+
+@cython.final
+@cython.cclass
 class Terminate(Node):
     count: Expression | None
     left: cython.double

@@ -166,6 +166,7 @@ class Run:
     reported: cython.int
     reporters: list[Part]
     notices: dict[tuple[Any, str], list[Any]]
+    recording: cython.bint
     tracing: cython.bint
     trace_first: cython.double
     trace_last: cython.double
@@ -195,6 +196,9 @@ class Run:
     def set_reporters(self, reporters: list[Part], figures: int) -> None:
         self.reporters = reporters
         self.figures = zeros("d", figures)
+
+    def set_recording(self, recording: bool) -> None:
+        self.recording = recording
 
     def set_tracer(
         self,

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import zeros
 from netsim.engine.kernel.expressions import Expression, finite
 from netsim.engine.kernel.native import INFINITY, NAN, Doubles, floor, sqrt
+from netsim.engine.kernel.quantiles import Sketch
 from netsim.engine.kernel.run import Part, Run, Watcher
 
 
@@ -131,10 +134,12 @@ class Tally(Part):
     least: cython.double
     most: cython.double
     histogram: Histogram | None
+    sketch: Sketch | None
 
-    def __init__(self, run: Run, histogram: Histogram | None) -> None:
+    def __init__(self, run: Run, histogram: Histogram | None, shares: Sequence[float]) -> None:
         Part.__init__(self, run)
         self.histogram = histogram
+        self.sketch = Sketch(shares) if shares else None
 
     @cython.cfunc
     def clear(self) -> None:
@@ -144,6 +149,8 @@ class Tally(Part):
         self.squares = 0.0
         self.least = INFINITY
         self.most = -INFINITY
+        if self.sketch is not None:
+            self.sketch.clear()
         if self.histogram is not None:
             self.histogram.clear()
 
@@ -160,6 +167,8 @@ class Tally(Part):
         self.most = max(self.most, value)
         if self.histogram is not None:
             self.histogram.add(value, 1.0)
+        if self.sketch is not None:
+            self.sketch.add(value)
 
     @cython.cfunc
     def report(self) -> None:
@@ -173,6 +182,8 @@ class Tally(Part):
         run.put(self.least if count > 0.0 else NAN)
         run.put(self.most if count > 0.0 else NAN)
         run.put(count)
+        if self.sketch is not None:
+            self.sketch.report(run, count)
         if self.histogram is not None:
             self.histogram.report(run)
 

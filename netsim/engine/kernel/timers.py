@@ -99,7 +99,6 @@ class Shift(Timer):
         self.set(slot, self.run.now, OPENING)
 
 
-@cython.final
 @cython.cclass
 class Alarm(Timer):
     """Calls `action` at `first` and then `every` so often (0: once) up to `last`.
@@ -144,3 +143,14 @@ class Alarm(Timer):
         if self.every > 0.0 and time <= self.last:
             self.set(slot, max(time, self.run.now), self.turn)
         self.action()
+
+
+@cython.final
+@cython.cclass
+class Sampler(Alarm):
+    """An alarm that is set only if anyone is listening."""
+
+    @cython.cfunc
+    def prime(self) -> None:
+        if self.run.recording:
+            Alarm.prime(self)
