@@ -53,6 +53,8 @@ FORMS = {
     "PARAM": "PARAM,name=value,...",
     "ATTRIBUTE": "ATTRIBUTE,name,...",
     "VARIABLE": "VARIABLE,name=value,...",
+    "DEFINE": "DEFINE,name(argument,...)=value",
+    "REQUIRE": 'REQUIRE,row IN table,condition,"message"',
     "TABLE": 'TABLE,name or TABLE,name,"file.csv"',
     "ENDTABLE": "ENDTABLE",
     "FOR": "FOR,name IN table WHERE condition",

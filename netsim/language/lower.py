@@ -46,7 +46,10 @@ from netsim.network.graph import Network
 from netsim.network.metrics import is_public, loosely, metric_names
 from netsim.network.nodes import Assignment, Enter
 
-_ADDITIONS = ("PARAM", "ATTRIBUTE", "VARIABLE", "TABLE", "FOR", "OUTPUT", "SCENARIO", "SECTION")
+_ADDITIONS = (
+    "PARAM", "ATTRIBUTE", "VARIABLE", "TABLE", "FOR", "OUTPUT", "SCENARIO", "SECTION", "DEFINE",
+    "REQUIRE",
+)  # fmt: skip
 _FILING = ("QUEUE", "AWAIT", "PREEMPT")
 
 
@@ -371,13 +374,13 @@ class _Stage:
         names = [name for name in metric_names(self.network) if is_public(name)]
         known = {loosely(name) for name in names[: len(names) - len(self.network.outputs)]}
         for output in self.network.outputs:
-            for item in walk(output.value):
-                if isinstance(item, Figure) and loosely(item.metric) not in known:
-                    name = loosely(item.metric)
-                    hint = suggestion(
-                        name,
-                        known,
-                        "--csv lists every figure; an OUTPUT can use only those above it",
-                    )
-                    self.scope.report(error(item.span, f"no figure is named {name}", hint))
+            self.check_known(output.value, known)
             known.add(loosely(f"output.{output.name}"))
+        self.check_known(self.network.series, known)
+
+    def check_known(self, root: object, known: set[str]) -> None:
+        for item in walk(root):
+            if isinstance(item, Figure) and (name := loosely(item.metric)) not in known:
+                usual = "--csv lists every figure; an OUTPUT can use only those above it"
+                hint = suggestion(name, known, usual)
+                self.scope.report(error(item.span, f"no figure is named {name}", hint))
