@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -36,6 +36,7 @@ from netsim.language.settings import OUTSIDE, Settings
 from netsim.language.statistics import Statistics
 from netsim.language.suppliers import Suppliers
 from netsim.language.syntax import Statement
+from netsim.language.tables import Table
 from netsim.language.values import Context, Term
 from netsim.language.wiring import Branch, Listed, Wiring
 from netsim.limits import Limits
@@ -61,6 +62,7 @@ class Lowered:
     warnings: tuple[Diagnostic, ...]
     scenarios: tuple[str, ...]
     paths: tuple[Path, ...]
+    tables: Mapping[str, Table]
 
 
 def lower(program: Program, settings: Settings, limits: Limits) -> Lowered:
@@ -82,7 +84,8 @@ def lower(program: Program, settings: Settings, limits: Limits) -> Lowered:
     if errors:
         raise ModelError(*diagnostics)
     paths = (*program.paths, *stage.scope.paths)
-    return Lowered(tuple(stages), diagnostics, tuple(stage.definitions.scenarios), paths)
+    scenarios = tuple(stage.definitions.scenarios)
+    return Lowered(tuple(stages), diagnostics, scenarios, paths, stage.scope.tables)
 
 
 def _stages(
