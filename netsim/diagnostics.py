@@ -133,6 +133,11 @@ def listing(names: Iterable[str], most: int = 8, last: str = "and") -> str:
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def raise_limit(name: str, present: int) -> str:
+    """How the hint ends when a model passes one of the Limits."""
+    return f"or raise the limit with --limit {name}={2 * present}"
+
+
 class ModelError(Exception):
     """The model or its run is at fault. Its text is every message, as the command prints them."""
 

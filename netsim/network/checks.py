@@ -12,7 +12,6 @@ from netsim.network.flow import reachable
 from netsim.network.graph import Network
 from netsim.network.nodes import (
     Alter,
-    Assign,
     Await,
     Batch,
     Bounded,
@@ -147,11 +146,7 @@ def _blocking(network: Network) -> Iterator[Diagnostic]:
 
 
 def _endless_signals(network: Network) -> Iterator[Diagnostic]:
-    sent = any(
-        assignment.target.name == "STOPA"
-        for node in network.each(Assign)
-        for assignment in node.assignments
-    )
+    sent = any(target.name == "STOPA" for target in _assigned(network))
     for activity in network.activities:
         if activity.code is not None and not sent and not calls_python(network):
             yield warning(
@@ -191,7 +186,7 @@ def oversized_requests(network: Network) -> Iterator[Diagnostic]:
 def _settled_variables(network: Network) -> dict[tuple[str, float], float]:
     """The cells that get a constant at the start and that no ASSIGN can change."""
     values: dict[tuple[str, float], float] = {}
-    changed = {_cell(a.target) for node in network.each(Assign) for a in node.assignments}
+    changed = set(map(_cell, _assigned(network)))
     for assignment in network.initial:
         name, position = _cell(assignment.target)
         if position is None or not isinstance(assignment.value, Constant):
@@ -241,9 +236,7 @@ def _never_released(network: Network) -> Iterator[Diagnostic]:
 
 
 def _never_set(network: Network) -> Iterator[Diagnostic]:
-    written = [assignment.target for assignment in network.initial]
-    for node in network.nodes.values():
-        written += _written_at(node)
+    written = [*(assignment.target for assignment in network.initial), *_assigned(network)]
     cells = {_cell(target) for target in written}
     names = {name for name, _ in cells}
     for entry in network.entries:
@@ -265,13 +258,15 @@ def _never_set(network: Network) -> Iterator[Diagnostic]:
         yield warning(item.span, f"{shown} is read but never set, so it is 0", f"set it with {how}")
 
 
+def _assigned(network: Network) -> list[Attribute | Variable]:
+    return [target for node in network.nodes.values() for target in _written_at(node)]
+
+
 def _written_at(node: Node) -> list[Attribute | Variable]:
-    if isinstance(node, Assign):
-        return [assignment.target for assignment in node.assignments]
     if isinstance(node, Create) and node.mark:
         return [node.mark]
     if isinstance(node, Preempt) and node.time_left:
         return [node.time_left]
     if isinstance(node, Batch) and node.retain:
         return [node.retain]
-    return []
+    return [assignment.target for assignment in getattr(node, "assignments", ())]

@@ -70,6 +70,8 @@ def endless(network: Network) -> Diagnostic | None:
 
 def _perpetual(network: Network) -> list[str]:
     """The nodes that an entity may reach and from which it, or a copy, is sure to move for ever."""
+    if any(kind == "replace" for _, _, kind in network.graph.edges(data="kind")):
+        return []
     sure: nx.DiGraph[str] = nx.DiGraph()
     sure.add_nodes_from(network.nodes)
     for activity in network.activities:
