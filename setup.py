@@ -18,6 +18,7 @@ DIRECTIVES = {
     "binding": False,
     "auto_pickle": False,
 }
+INLINE = "-DCYTHON_INLINE=inline __attribute__((always_inline))"
 
 
 class BuildEngine(build_ext):
@@ -32,7 +33,14 @@ class BuildEngine(build_ext):
         extension.sources = translated.sources
         if self.compiler.compiler_type != "msvc":
             # Fused multiply-adds would round differently from the uncompiled engine.
-            extension.extra_compile_args = ["-O2", "-g0", "-fno-plt", "-ffp-contract=off"]
+            extension.extra_compile_args = [
+                "-O2",
+                "-g0",
+                "-fno-plt",
+                "-fno-math-errno",
+                INLINE,
+                "-ffp-contract=off",
+            ]
         super().build_extension(extension)
 
 

@@ -132,6 +132,8 @@ class Parts:
                 return kernel.Callback(
                     self.compiled(operands[0]), partial(self.user_function, span)
                 )
+            case ir.Operation("AND" | "OR", (ir.Operation(inner) as only,)) if inner in COMPARISONS:
+                return self.compiled(only)
             case ir.Operation(operator, operands, span):
                 return _OPERATIONS[operator]([self.compiled(operand) for operand in operands], span)
             case ir.Draw():

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import zeros
 from netsim.engine.kernel.calendar import ORDINARY
-from netsim.engine.kernel.expressions import Expression, finite
+from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.keys import KeyIndex
 from netsim.engine.kernel.native import Ints
@@ -50,6 +50,7 @@ class SignalCode(Expression):
     signal: Signal
 
     def __init__(self, signal: Signal) -> None:
+        Expression.__init__(self)
         self.signal = signal
 
     @cython.cfunc
@@ -69,6 +70,9 @@ class Activity(Step):
     probability: Expression | None
     condition: Expression | None
     otherwise: cython.bint
+    bare: cython.bint  # whether taking it is no more than going to its target
+    below: cython.double  # the draws that take it, if it has a probability
+    up_to: cython.double
     interruptible: cython.bint
     distances: dict[int, int]  # by resource: how many nodes away the nearest FREE of it is
 
@@ -88,6 +92,7 @@ class Activity(Step):
         self.signal = signal
         self.meter = meter
         self.variants = None
+        self.bare = duration is None and meter is None
         self.interruptible = True
         self.take_when(None, None, False)
         self.distances = {}
@@ -101,6 +106,7 @@ class Activity(Step):
 
     def vary(self, variants: Choice) -> None:
         self.variants = variants
+        self.bare = False
 
     def set_distance(self, resource: int, distance: int) -> None:
         self.distances[resource] = distance
@@ -112,23 +118,31 @@ class Activity(Step):
         """Start it, and say whether it takes no time: the entity is then the caller's to wake."""
         if self.variants is not None:
             return self.begin_variant(e)
-        run = self.run
-        duration = 0.0 if self.duration is None else finite(self.duration.value(e), self.place)
+        duration = 0.0 if self.duration is None else self.duration.value(e)
         self.entities.step[e] = self.number
         if self.meter is not None:
             self.meter.active.add(1.0)
+        if not 0.0 < duration < 1e300 or self.signal is not None or self.run.tracing:
+            return self.begin_with_care(e, self.checked(duration))
+        self.occupy(e, duration)
+        return False
+
+    @cython.cfunc
+    @cython.final
+    def begin_with_care(self, e: cython.int, duration: cython.double) -> cython.bint:
         if self.signal is not None:
             self.signal.parked.add(e, duration)
-            if run.tracing:
-                run.trace(e, self.name, "starts open-ended", self.title(), 0.0)
+            if self.run.tracing:
+                self.run.trace(e, self.name, "starts open-ended", self.title(), 0.0)
             return False
         if duration < 0.0:
-            run.notice(self.place, "negative duration", e)
+            self.run.notice(self.place, "negative duration", e)
             duration = 0.0
-        if run.tracing and (self.duration is not None or self.meter is not None):
-            run.trace(e, self.name, "starts", self.title(), duration)
+        if self.run.tracing and (self.duration is not None or self.meter is not None):
+            self.run.trace(e, self.name, "starts", self.title(), duration)
         if duration == 0.0:
             return True
+        self.checked(self.run.now + duration)
         self.occupy(e, duration)
         return False
 
@@ -141,26 +155,37 @@ class Activity(Step):
     @cython.final
     @cython.inline
     def occupy(self, e: cython.int, duration: cython.double) -> None:
-        run = self.run
-        end = finite(run.now + duration, self.place)
-        run.calendar.add(e, end, ORDINARY)
-        if self.entities.holding[e]:
+        end = self.run.now + duration
+        self.run.calendar.add(e, end, ORDINARY)
+        if self.run.preempting is not None and self.entities.holding[e]:
             self.entities.moment[e] = end
-            if run.preempting is not None:
-                run.alert_all(run.preempting)
+            self.run.alert_all(self.run.preempting)
 
     @cython.cfunc
     @cython.final
     @cython.inline
-    def start(self, e: cython.int) -> Stop | None:
+    def start(self, e: cython.int) -> cython.int:
+        if self.bare:
+            return self.target.number
         if self.begin(e):
             return cython.cast(Step, self.run.steps[self.entities.step[e]]).wake(e)
-        return None
+        return 0
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
+    @cython.final
+    @cython.inline
+    def qualifies(self, e: cython.int, drawn: cython.double, matched: cython.bint) -> cython.int:
+        """0 if the entity does not take it, 1 if it does anyway, and 2 if it does by a match."""
+        if self.condition is not None:
+            return 2 if self.condition.value(e) != 0.0 else 0
+        if self.probability is not None:
+            return 2 if self.below <= drawn < self.up_to else 0
+        return 0 if self.otherwise and matched else 1
+
+    @cython.cfunc
+    def wake(self, e: cython.int) -> cython.int:
         self.finish(e)
-        return self.target
+        return self.target.number
 
     @cython.cfunc
     @cython.final
@@ -191,6 +216,7 @@ class Exit(Step):
     size: cython.int
     most: cython.int
     stream: Stream | None
+    settled: cython.bint  # whether the probabilities are constant, and have been shared out
     only: Activity | None
     released: Signal | None
     optional: cython.bint
@@ -211,6 +237,7 @@ class Exit(Step):
         self.stream = stream
         self.chosen = zeros("i", self.size)
         self.copies = zeros("i", self.size)
+        self.settled = False
         self.only = None
         if self.size == 1:
             first: Activity = activities[0]
@@ -232,25 +259,22 @@ class Exit(Step):
             self.released.send(0.0)
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
+    def wake(self, e: cython.int) -> cython.int:
         return self.leave(e)
 
     @cython.cfunc
     @cython.inline
-    def leave(self, e: cython.int) -> Stop | None:
+    def leave(self, e: cython.int) -> cython.int:
         self.announce()
-        only = self.only
-        if only is None:
+        if self.only is None:
             return self.branch(e)
-        if only.duration is None and only.meter is None and only.variants is None:
-            return only.wake(e)
-        return only.start(e)
+        return self.only.start(e)
 
     @cython.cfunc
-    def branch(self, e: cython.int) -> Stop | None:
+    def branch(self, e: cython.int) -> cython.int:
         taken = self.choose(e)
         if taken == 1:
-            return self.activity(0).start(e)
+            return cython.cast(Activity, self.activities[self.chosen[0]]).start(e)
         if taken == 0:
             if not self.optional:
                 raise Fault(
@@ -263,44 +287,37 @@ class Exit(Step):
             if self.run.tracing:
                 self.run.trace(e, self.name, "is destroyed", "", 0.0)
             self.run.destroy(e)
-            return None
+            return 0
         self.copies[0] = e
         for i in range(1, taken):
             self.copies[i] = self.run.copy(e)
             if self.run.tracing:
                 self.run.trace(self.copies[i], self.name, "copies", "", self.entities.serial[e])
-        if self.entities.holding[e]:
+        if self.run.preempting is not None and self.entities.holding[e]:
             self.hand_over(e, taken)
         for i in range(taken):
-            if not self.activity(i).begin(self.copies[i]):
+            if not cython.cast(Activity, self.activities[self.chosen[i]]).begin(self.copies[i]):
                 self.copies[i] = 0
         for i in range(taken - 1, -1, -1):
             if self.copies[i]:
                 self.run.branches.prepend(self.copies[i])
-        return None
+        return 0
 
     @cython.cfunc
     @cython.inline
-    def activity(self, i: cython.int) -> Activity:
-        return cython.cast(Activity, self.activities[self.chosen[i]])
-
-    @cython.cfunc
     def choose(self, e: cython.int) -> cython.int:
         """Fill `chosen` with the branches that the entity takes, and say how many they are."""
-        drawn = self.draw(e) if self.stream is not None else -1
+        drawn = 0.0
+        if self.stream is not None:
+            drawn = self.stream.uniform()
+            if not self.settled:
+                self.share_out(e)
         matched: cython.bint = False
         taken: cython.int = 0
         for i in range(self.size):
-            activity = cython.cast(Activity, self.activities[i])
-            if activity.probability is not None:
-                take: cython.bint = i == drawn
-                matched = matched or take
-            elif activity.condition is not None:
-                take = activity.condition.value(e) != 0.0
-                matched = matched or take
-            else:
-                take = not (activity.otherwise and matched)
-            if take:
+            verdict = cython.cast(Activity, self.activities[i]).qualifies(e, drawn, matched)
+            if verdict:
+                matched = matched or verdict == 2
                 self.chosen[taken] = i
                 taken += 1
                 if taken == self.most:
@@ -308,9 +325,9 @@ class Exit(Step):
         return taken
 
     @cython.cfunc
-    def draw(self, e: cython.int) -> cython.int:
-        u = cython.cast(Stream, self.stream).uniform()
-        drawn: cython.int = -1
+    def share_out(self, e: cython.int) -> None:
+        """Give each branch that has a probability its stretch of the range of the draw."""
+        constant: cython.bint = True
         total = 0.0
         for i in range(self.size):
             activity = cython.cast(Activity, self.activities[i])
@@ -322,12 +339,13 @@ class Exit(Step):
                         "a probability is from 0 to 1; a condition compares, as in X>0",
                         activity.place,
                     )
-                total += chance
-                if drawn < 0 and u < total:
-                    drawn = i
-        if total > 1.001:
+                constant = constant and activity.probability.is_constant
+                activity.below = total
+                total += max(chance, 0.0)
+                activity.up_to = total
+        self.settled = constant
+        if total > 1.001 and not constant:
             self.run.notice(self.place, "probabilities above 1", e)
-        return drawn
 
     @cython.cfunc
     def hand_over(self, e: cython.int, taken: cython.int) -> None:
@@ -340,7 +358,8 @@ class Exit(Step):
             heir: cython.int = 0
             nearest: cython.int = 1 << 30
             for i in range(taken):
-                distance: cython.int = self.activity(i).distances.get(resource, nearest)
+                activity = cython.cast(Activity, self.activities[self.chosen[i]])
+                distance: cython.int = activity.distances.get(resource, nearest)
                 if distance < nearest:
                     heir = i
                     nearest = distance
@@ -361,7 +380,7 @@ class Node(Stop):
         self.exit = exit
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         return self.exit.leave(e)
 
 
@@ -379,8 +398,8 @@ class Junction(Stop):
         self.can_block = True
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
-        return cython.cast(Stop, self.targets.pick(e))
+    def arrive(self, e: cython.int) -> cython.int:
+        return cython.cast(Stop, self.targets.pick(e)).number
 
     @cython.cfunc
     def destination(self, e: cython.int) -> Stop:

@@ -37,18 +37,46 @@ class Request:
         self.amount = amount
         self.may_be_negative = may_be_negative
         self.place = place
+        self.resource = cython.cast(Resource, choice.options[0])
 
     @cython.cfunc
     @cython.inline
     def work_out(self, e: cython.int) -> None:
-        self.resource = cython.cast(Resource, self.choice.pick(e))
+        if self.choice.position is not None:
+            self.resource = cython.cast(Resource, self.choice.pick(e))
         self.units = self.amount.value(e)
-        if self.units != 1.0:
+        if not self.amount.is_constant:
             self.make_whole(e)
+        self.resource.claimed = 0.0
+
+    @cython.cfunc
+    @cython.inline
+    def claim(self) -> cython.bint:
+        """Whether the units are free, beyond those that the entity's other requests claim."""
+        self.resource.claimed += self.units
+        return self.resource.claimed <= self.resource.available.value or self.units == 0.0
+
+    @cython.cfunc
+    @cython.inline
+    def seize(self, e: cython.int, node: Step) -> None:
+        self.resource.seize(e, self.units, node)
+
+    @cython.cfunc
+    @cython.inline
+    def free(self, e: cython.int, node: Step) -> None:
+        self.resource.free(e, self.units, node.name)
+
+    @cython.cfunc
+    @cython.inline
+    def poll(self) -> None:
+        self.resource.offer()
 
     @cython.cfunc
     def make_whole(self, e: cython.int) -> None:
-        units = finite(self.units, self.place)
+        units = self.units
+        if 0.0 <= units < 1e9 and units == cython.cast(cython.int, units):
+            return
+        finite(units, self.place)
         if units < 0.0 and not self.may_be_negative:
             raise Fault(f"the number of units is {units:g}", "it must not be negative", self.place)
         self.units = truncated(units)
@@ -60,7 +88,9 @@ class Request:
 class Await(Waiting):
     capacity: cython.double
     requests: list[Request]
+    count: cython.int
     gates: list[Choice]
+    gate_count: cython.int
     condition: Expression | None
     patience: Expression | None
     time_out: TimeOut
@@ -75,7 +105,9 @@ class Await(Waiting):
         self, requests: Sequence[Request], gates: Sequence[Choice], condition: Expression | None
     ) -> None:
         self.requests = list(requests)
+        self.count = len(requests)
         self.gates = list(gates)
+        self.gate_count = len(gates)
         self.condition = condition
 
     def limit_wait(self, patience: Expression, target: Stop | None) -> None:
@@ -118,33 +150,27 @@ class Await(Waiting):
     @cython.cfunc
     def available(self, e: cython.int) -> cython.bint:
         """Whether the entity could have all that it asks for now. `seize` may follow at once."""
-        for i in range(len(self.gates)):
+        for i in range(self.gate_count):
             if cython.cast(Gate, cython.cast(Choice, self.gates[i]).pick(e)).closed.value > 0.0:
                 return False
-        count: cython.int = len(self.requests)
-        for i in range(count):
-            request = cython.cast(Request, self.requests[i])
-            request.work_out(e)
-            request.resource.claimed = 0.0
-        for i in range(count):
-            request = cython.cast(Request, self.requests[i])
-            request.resource.claimed += request.units
-            if request.units > 0.0 and request.resource.claimed > request.resource.available.value:
+        for i in range(self.count):
+            cython.cast(Request, self.requests[i]).work_out(e)
+        for i in range(self.count):
+            if not cython.cast(Request, self.requests[i]).claim():
                 return False
         return True
 
     @cython.cfunc
     def seize(self, e: cython.int) -> None:
-        for i in range(len(self.requests)):
-            request = cython.cast(Request, self.requests[i])
-            request.resource.seize(e, request.units, self)
+        for i in range(self.count):
+            cython.cast(Request, self.requests[i]).seize(e, self)
 
     @cython.cfunc
     def accepts(self, e: cython.int) -> cython.bint:
         return self.file.length.value < self.capacity or (self.eligible(e) and self.available(e))
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         if self.others_blocked():
             return self.turn_away(e, self.file)
         if (self.condition is None or self.condition.value(e) != 0.0) and self.available(e):
@@ -158,8 +184,10 @@ class Await(Waiting):
             patience = finite(self.patience.value(e), self.place)
             if patience < 0.0:
                 self.run.notice(self.place, "negative duration", e)
-            self.run.schedule(e, self.time_out, self.run.now + max(patience, 0.0), TIMING_OUT)
-        return None
+            self.run.schedule(
+                e, self.time_out.number, self.run.now + max(patience, 0.0), TIMING_OUT
+            )
+        return 0
 
     @cython.cfunc
     def serve(self, e: cython.int) -> cython.bint:
@@ -170,7 +198,7 @@ class Await(Waiting):
         self.file.remove(e)
         self.run.calendar.cancel(e)
         self.seize(e)
-        self.run.release(e, self.exit)
+        self.run.defer(e, self.exit.number)
         return True
 
     @cython.cfunc
@@ -231,14 +259,15 @@ class TimeOut(Step):
         self.target = target
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
+    def wake(self, e: cython.int) -> cython.int:
         self.file.withdraw(e)
         self.file.timed_out += 1
         if self.run.tracing:
             self.run.trace(e, self.name, "is lost" if self.target is None else "gives up", "", 0.0)
         if self.target is None:
             self.run.destroy(e)
-        return self.target
+            return 0
+        return self.target.number
 
 
 @cython.final
@@ -247,26 +276,27 @@ class Adjust(Node):
     """FREE, or with `altering` ALTER. All the changes are made before any resource polls."""
 
     requests: list[Request]
+    count: cython.int
     altering: cython.bint
 
     def __init__(self, run: Run, exit: Exit, requests: Sequence[Request], altering: bool) -> None:
         Node.__init__(self, run, exit)
         self.requests = list(requests)
+        self.count = len(requests)
         self.altering = altering
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
-        count: cython.int = len(self.requests)
-        for i in range(count):
+    def arrive(self, e: cython.int) -> cython.int:
+        for i in range(self.count):
             cython.cast(Request, self.requests[i]).work_out(e)
-        for i in range(count):
-            request = cython.cast(Request, self.requests[i])
+        for i in range(self.count):
             if self.altering:
+                request = cython.cast(Request, self.requests[i])
                 request.resource.alter(e, request.units, self.name, self.place)
             else:
-                request.resource.free(e, request.units, self.name)
-        for i in range(count):
-            cython.cast(Request, self.requests[i]).resource.poll()
+                cython.cast(Request, self.requests[i]).free(e, self)
+        for i in range(self.count):
+            cython.cast(Request, self.requests[i]).poll()
         return self.exit.leave(e)
 
 
@@ -284,9 +314,9 @@ class Swing(Node):
         self.opening = opening
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         gate = cython.cast(Gate, self.gates.pick(e))
         gate.swing(e, self.opening, self.name)
         if self.opening:
-            gate.poll()
+            gate.offer()
         return self.exit.leave(e)

@@ -18,7 +18,11 @@ REPORTING = cython.declare(cython.longlong, 0x4000000000000000)
 @cython.final
 @cython.cclass
 class Calendar:
-    """An entity has one live event at most. A cancelled one stays until it surfaces or is swept."""
+    """An entity has one live event at most. A cancelled one stays until it surfaces or is swept.
+
+    Taking an event leaves the top `vacant`. Most events schedule another, which then sinks from
+    there, and that halves the work.
+    """
 
     entities: Entities
     times: Doubles
@@ -28,6 +32,7 @@ class Calendar:
     room: cython.int
     live: cython.int
     issued: cython.longlong
+    vacant: cython.bint
 
     def __init__(self, entities: Entities) -> None:
         self.entities = entities
@@ -42,16 +47,21 @@ class Calendar:
         self.size = 0
         self.live = 0
         self.issued = 0
+        self.vacant = False
 
     @cython.cfunc
     @cython.inline
     def add(self, e: cython.int, time: cython.double, turn: cython.longlong) -> None:
-        if self.size == self.room:
-            self.make_room()
         self.issued += 1
         ticket = turn + self.issued
         self.entities.ticket[e] = ticket
         self.live += 1
+        if self.vacant:
+            self.vacant = False
+            self.sink(time, ticket, e)
+            return
+        if self.size == self.room:
+            self.make_room()
         self.size += 1
         self.rise(self.size - 1, time, ticket, e)
 
@@ -74,31 +84,48 @@ class Calendar:
         self.slots[hole] = e
 
     @cython.cfunc
-    @cython.inline
-    def take(self) -> cython.int:
-        """Remove the earliest event. Return its entity, or 0 if it was cancelled."""
-        e = self.slots[0]
-        ticket = self.tickets[0]
-        self.size -= 1
+    def sink(self, time: cython.double, ticket: cython.longlong, e: cython.int) -> None:
+        """Put an event in at the vacant top. Each place has two below it."""
         size = self.size
         hole: cython.int = 0
         child: cython.int = 1
         while child < size:
-            # The last event, at `size`, is still in place, so `child + 1` can always be read.
-            left = self.times[child]
-            right = self.times[child + 1]
-            if left == right:
-                child += self.tickets[child + 1] < self.tickets[child]
-            else:
-                child += right < left
-            if child == size:
+            below = self.times[child]
+            if child + 1 < size:
+                right = self.times[child + 1]
+                if below == right:
+                    child += self.tickets[child + 1] < self.tickets[child]
+                else:
+                    child += right < below
+                below = min(below, right)
+            if time < below or (time == below and ticket < self.tickets[child]):
                 break
-            self.times[hole] = self.times[child]
+            self.times[hole] = below
             self.tickets[hole] = self.tickets[child]
             self.slots[hole] = self.slots[child]
             hole = child
             child = 2 * hole + 1
-        self.rise(hole, self.times[size], self.tickets[size], self.slots[size])
+        self.times[hole] = time
+        self.tickets[hole] = ticket
+        self.slots[hole] = e
+
+    @cython.cfunc
+    @cython.inline
+    def next_time(self) -> cython.double:
+        """When the earliest event is. There must be one."""
+        if self.vacant:
+            self.vacant = False
+            self.size -= 1
+            self.sink(self.times[self.size], self.tickets[self.size], self.slots[self.size])
+        return self.times[0]
+
+    @cython.cfunc
+    @cython.inline
+    def take(self) -> cython.int:
+        """Remove the event that `next_time` found. Return its entity, or 0 if it was cancelled."""
+        e = self.slots[0]
+        ticket = self.tickets[0]
+        self.vacant = True
         if self.entities.ticket[e] != ticket:
             return 0
         self.entities.ticket[e] = 0

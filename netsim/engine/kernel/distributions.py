@@ -39,6 +39,7 @@ class Distribution(Expression):
         spare: Stream,
         explain: Callable[[list[float]], Fault],
     ) -> None:
+        Expression.__init__(self)
         self.arguments = list(arguments)
         self.size = len(arguments)
         self.given = zeros("d", self.size)
@@ -49,10 +50,11 @@ class Distribution(Expression):
         self.explain = explain
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    @cython.final
+    @cython.inline
+    def ready(self, e: cython.int) -> None:
         if not self.prepared:
             self.read_arguments(e)
-        return self.sample()
 
     @cython.cfunc
     @cython.final
@@ -67,11 +69,12 @@ class Distribution(Expression):
 
     @cython.cfunc
     def prepare(self) -> cython.bint:
-        """Work out what `sample` needs from `given`, and say whether the parameters are valid."""
+        """Work out what a draw needs from `given`, and say whether the parameters are valid."""
         return True
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return self.stream.uniform()
 
 
@@ -83,7 +86,8 @@ class Uniform(Distribution):
         return self.given[0] <= self.given[1]
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return self.given[0] + (self.given[1] - self.given[0]) * self.stream.uniform()
 
 
@@ -97,7 +101,8 @@ class WholeUniform(Distribution):
         return low <= high and low == floor(low) and high == floor(high)
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return self.given[0] + floor((self.given[1] - self.given[0] + 1.0) * self.stream.uniform())
 
 
@@ -109,7 +114,8 @@ class Triangular(Distribution):
         return self.given[0] <= self.given[1] <= self.given[2]
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         low = self.given[0]
         mode = self.given[1]
         high = self.given[2]
@@ -127,7 +133,8 @@ class Exponential(Distribution):
         return self.given[0] >= 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return -self.given[0] * log(1.0 - self.stream.uniform())
 
 
@@ -139,7 +146,8 @@ class Normal(Distribution):
         return self.given[1] >= 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return self.given[0] + self.given[1] * normal_quantile(self.stream.uniform())
 
 
@@ -159,7 +167,8 @@ class Lognormal(Distribution):
         return deviation >= 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         z = normal_quantile(self.stream.uniform())
         return self.given[0] * exp(self.sigma * (z - 0.5 * self.sigma))
 
@@ -171,7 +180,8 @@ class Gamma(Distribution):
         return self.given[0] >= 0.0 and self.given[1] > 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return self.given[0] * gamma_variate(self.given[1], self.stream, self.spare)
 
 
@@ -194,7 +204,8 @@ class GammaByMoments(Distribution):
         return (mean > 0.0 and deviation >= 0.0) or (mean == 0.0 and deviation == 0.0)
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         mean = self.given[0]
         if self.given[1] <= mean * 1e-100:
             return mean
@@ -210,7 +221,8 @@ class Beta(Distribution):
         return self.given[0] > 0.0 and self.given[1] > 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return beta_variate(self.given[0], self.given[1], self.stream, self.spare)
 
 
@@ -238,7 +250,8 @@ class BetaByMoments(Distribution):
         return self.a > 0.0 and self.b > 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         if self.a == 0.0:
             return self.given[0]
         share = beta_variate(self.a, self.b, self.stream, self.spare)
@@ -253,7 +266,8 @@ class Weibull(Distribution):
         return self.given[0] >= 0.0 and self.given[1] > 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return pow(-self.given[0] * log(1.0 - self.stream.uniform()), 1.0 / self.given[1])
 
 
@@ -265,7 +279,8 @@ class Poisson(Distribution):
         return 0.0 <= self.given[0] <= 1e12
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         return poisson_variate(self.given[0], self.stream, self.spare)
 
 
@@ -286,7 +301,8 @@ class Weighted(Distribution):
         return self.total > 0.0
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         u = self.stream.uniform() * self.total
         chosen: cython.int = 0
         for i in range(self.size):
@@ -324,7 +340,8 @@ class Discrete(Distribution):
         return 0.999 <= reached <= 1.001
 
     @cython.cfunc
-    def sample(self) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
+        self.ready(e)
         start = cython.cast(cython.int, self.given[0])
         u = min(self.stream.uniform(), self.reached)
         i: cython.int = 0

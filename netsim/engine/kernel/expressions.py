@@ -6,7 +6,8 @@ from array import array
 from collections.abc import Callable, Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.entities import Entities
+from netsim.engine.kernel.faults import Fault, not_finite
 from netsim.engine.kernel.native import (
     INFINITY,
     Doubles,
@@ -26,8 +27,30 @@ from netsim.engine.kernel.native import (
 
 @cython.cclass
 class Expression:
+    """Subclasses give `work_out`. The commonest leaves need no call: `value` reads them itself."""
+
+    is_constant: cython.bint
+    number: cython.double
+    is_attribute: cython.bint
+    entities: Entities
+    offset: cython.int
+
+    def __init__(self) -> None:
+        self.is_constant = False
+        self.is_attribute = False
+
     @cython.cfunc
+    @cython.final
+    @cython.inline
     def value(self, e: cython.int) -> cython.double:
+        if self.is_constant:
+            return self.number
+        if self.is_attribute:
+            return self.entities.values[e * self.entities.width + self.offset]
+        return self.work_out(e)
+
+    @cython.cfunc
+    def work_out(self, e: cython.int) -> cython.double:
         return 0.0
 
     @cython.cfunc
@@ -47,12 +70,6 @@ def finite(value: cython.double, place: object) -> cython.double:
 
 
 @cython.cfunc
-def not_finite(value: cython.double, place: object) -> Fault:
-    what = "is not a number (NaN)" if value != value else "is too large to hold"
-    return Fault(f"the value {what}", "check the values that it is worked out from", place)
-
-
-@cython.cfunc
 @cython.inline
 def truncated(value: cython.double) -> cython.double:
     """The whole part, forgiving the rounding error that makes 3 into 2.9999999999999996."""
@@ -62,14 +79,10 @@ def truncated(value: cython.double) -> cython.double:
 @cython.final
 @cython.cclass
 class Constant(Expression):
-    number: cython.double
-
     def __init__(self, number: float) -> None:
+        Expression.__init__(self)
+        self.is_constant = True
         self.number = number
-
-    @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
-        return self.number
 
 
 @cython.cclass
@@ -79,6 +92,7 @@ class Binary(Expression):
     place: object
 
     def __init__(self, operands: Sequence[Expression], place: object) -> None:
+        Expression.__init__(self)
         self.left, self.right = operands
         self.place = place
 
@@ -87,7 +101,7 @@ class Binary(Expression):
 @cython.cclass
 class Add(Binary):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.left.value(e) + self.right.value(e)
 
 
@@ -95,7 +109,7 @@ class Add(Binary):
 @cython.cclass
 class Subtract(Binary):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.left.value(e) - self.right.value(e)
 
 
@@ -103,7 +117,7 @@ class Subtract(Binary):
 @cython.cclass
 class Multiply(Binary):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.left.value(e) * self.right.value(e)
 
 
@@ -116,7 +130,7 @@ def zero_divisor(place: object) -> Fault:
 @cython.cclass
 class Divide(Binary):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         dividend = self.left.value(e)
         divisor = self.right.value(e)
         if divisor == 0.0:
@@ -128,7 +142,7 @@ class Divide(Binary):
 @cython.cclass
 class Modulo(Binary):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         dividend = finite(self.left.value(e), self.place)
         divisor = self.right.value(e)
         if divisor == 0.0:
@@ -141,7 +155,7 @@ class Modulo(Binary):
 @cython.cclass
 class Power(Binary):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         base = self.left.value(e)
         exponent = self.right.value(e)
         if base == 0.0 and exponent < 0.0:
@@ -163,7 +177,7 @@ class Compare(Binary):
         self.if_greater = float(operator in (">", ">=", "!="))
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         left = self.left.value(e)
         right = self.right.value(e)
         if left < right:
@@ -181,6 +195,7 @@ class Unary(Expression):
     place: object
 
     def __init__(self, operands: Sequence[Expression], place: object) -> None:
+        Expression.__init__(self)
         (self.operand,) = operands
         self.place = place
 
@@ -189,7 +204,7 @@ class Unary(Expression):
 @cython.cclass
 class Not(Unary):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return 1.0 if self.operand.value(e) == 0.0 else 0.0
 
 
@@ -206,7 +221,7 @@ class Maths(Unary):
         self.function = MATHS.index(function)
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         x = finite(self.operand.value(e), self.place)
         if self.function == 0:
             return fabs(x)
@@ -241,6 +256,7 @@ class Variadic(Expression):
     size: cython.int
 
     def __init__(self, operands: Sequence[Expression], place: object) -> None:
+        Expression.__init__(self)
         self.operands = list(operands)
         self.size = len(operands)
 
@@ -255,7 +271,7 @@ class Variadic(Expression):
 @cython.cclass
 class Sum(Variadic):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         total = 0.0
         for i in range(self.size):
             total += self.operand(i, e)
@@ -266,7 +282,7 @@ class Sum(Variadic):
 @cython.cclass
 class Least(Variadic):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         least = INFINITY
         for i in range(self.size):
             x = self.operand(i, e)
@@ -279,7 +295,7 @@ class Least(Variadic):
 @cython.cclass
 class Greatest(Variadic):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         greatest = -INFINITY
         for i in range(self.size):
             x = self.operand(i, e)
@@ -292,7 +308,7 @@ class Greatest(Variadic):
 @cython.cclass
 class Every(Variadic):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         for i in range(self.size):
             if self.operand(i, e) == 0.0:
                 return 0.0
@@ -303,7 +319,7 @@ class Every(Variadic):
 @cython.cclass
 class Some(Variadic):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         for i in range(self.size):
             if self.operand(i, e) != 0.0:
                 return 1.0
@@ -316,7 +332,7 @@ class FirstTrue(Variadic):
     """The position of the first true operand, or one past the last."""
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         for i in range(self.size):
             if self.operand(i, e) != 0.0:
                 return i
@@ -327,7 +343,7 @@ class FirstTrue(Variadic):
 @cython.cclass
 class Conditional(Variadic):
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.operand(1 if self.operand(0, e) != 0.0 else 2, e)
 
 
@@ -337,7 +353,7 @@ class Switch(Variadic):
     """The first operand is a position among the others."""
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.operand(1 + cython.cast(cython.int, self.operand(0, e)), e)
 
 
@@ -353,7 +369,7 @@ class Ordinal(Binary):
         self.what = what
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         index = truncated(self.left.value(e))
         limit = self.right.value(e)
         if not 1.0 <= index <= limit:
@@ -392,7 +408,7 @@ class Lookup(Unary):
         self.explain = explain
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         key = self.operand.value(e)
         guess = key - self.keys[0]
         if 0.0 <= guess < self.size and self.keys[cython.cast(cython.int, guess)] == key:
@@ -428,7 +444,7 @@ class Column(Unary):
         self.explain = explain
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         position = cython.cast(cython.int, self.operand.value(e))
         value = self.values[position]
         if value != value:
@@ -448,5 +464,5 @@ class Callback(Unary):
         self.function = function
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.function(self.operand.value(e), e)

@@ -11,3 +11,8 @@ class Fault(Exception):
         self.message = message
         self.hint = hint
         self.place = place
+
+
+def not_finite(value: float, place: object) -> Fault:
+    what = "is not a number (NaN)" if value != value else "is too large to hold"
+    return Fault(f"the value {what}", "check the values that it is worked out from", place)

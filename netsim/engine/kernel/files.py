@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import enlarged, zeros
 from netsim.engine.kernel.entities import Entities, Line
-from netsim.engine.kernel.expressions import Expression, not_finite
-from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.expressions import Expression
+from netsim.engine.kernel.faults import Fault, not_finite
 from netsim.engine.kernel.keys import KeyIndex
 from netsim.engine.kernel.native import INFINITY, Doubles, Ints
 from netsim.engine.kernel.run import Part, Run, Step, Watcher
@@ -325,13 +325,14 @@ class Peek(Expression):
     def __init__(
         self, file: File, position: Expression, expression: Expression, place: object
     ) -> None:
+        Expression.__init__(self)
         self.file = file
         self.position = position
         self.expression = expression
         self.place = place
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         file = self.file
         position = self.position.value(e)
         if not 1.0 <= position <= file.length.value:

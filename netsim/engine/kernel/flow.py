@@ -7,8 +7,10 @@ from collections.abc import Callable, Sequence
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.activities import Exit, Node
 from netsim.engine.kernel.calendar import ORDINARY
-from netsim.engine.kernel.expressions import Expression, finite
-from netsim.engine.kernel.run import Run, Stop
+from netsim.engine.kernel.expressions import Expression
+from netsim.engine.kernel.faults import not_finite
+from netsim.engine.kernel.native import isfinite
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.state import Choice
 from netsim.engine.kernel.statistics import Tally
 
@@ -44,33 +46,34 @@ class Create(Node):
 
     @cython.cfunc
     def prime(self) -> None:
-        self.left = 1e300 if self.limit is None else finite(self.limit.value(0), self.place)
+        self.left = 1e300 if self.limit is None else self.checked(self.limit.value(0))
         self.interval = -1.0
-        time = self.run.now if self.first is None else finite(self.first.value(0), self.place)
+        time = self.run.now if self.first is None else self.checked(self.first.value(0))
         if self.left >= 1.0:
-            self.run.schedule(self.entities.reserve(), self, max(time, self.run.now), ORDINARY)
+            self.run.schedule(
+                self.entities.reserve(), self.number, max(time, self.run.now), ORDINARY
+            )
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
-        run = self.run
+    def wake(self, e: cython.int) -> cython.int:
         self.entities.enlist(e)
         self.left -= 1.0
         if self.between is not None and self.left >= 1.0:
             interval = self.between.value(e)
             if interval < 0.0:
-                run.notice(self.place, "negative duration", e)
+                self.run.notice(self.place, "negative duration", e)
                 interval = 0.0
             if interval != self.interval:
                 self.interval = interval
-                self.anchor = run.now
+                self.anchor = self.run.now
                 self.intervals = 0.0
             self.intervals += 1.0
-            time = finite(self.anchor + self.intervals * interval, self.place)
-            run.schedule(self.entities.reserve(), self, time, ORDINARY)
-        return self
+            time = self.checked(self.anchor + self.intervals * interval)
+            self.run.schedule(self.entities.reserve(), self.number, time, ORDINARY)
+        return self.number
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         if self.mark is not None:
             self.mark.store(e, self.run.now)
         return self.exit.leave(e)
@@ -91,21 +94,26 @@ class Assignment:
     @cython.ccall
     @cython.inline
     def apply(self, e: cython.int) -> None:
-        self.target.store(e, finite(self.expression.value(e), self.place))
+        value = self.expression.value(e)
+        if not isfinite(value):
+            raise not_finite(value, self.place)
+        self.target.store(e, value)
 
 
 @cython.final
 @cython.cclass
 class Assign(Node):
     assignments: list[Assignment]
+    size: cython.int
 
     def __init__(self, run: Run, exit: Exit, assignments: Sequence[Assignment]) -> None:
         Node.__init__(self, run, exit)
         self.assignments = list(assignments)
+        self.size = len(assignments)
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
-        for i in range(len(self.assignments)):
+    def arrive(self, e: cython.int) -> cython.int:
+        for i in range(self.size):
             cython.cast(Assignment, self.assignments[i]).apply(e)
         return self.exit.leave(e)
 
@@ -121,7 +129,7 @@ class Collect(Node):
         self.expression = expression
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         self.observe(e, self.expression.value(e))
         return self.exit.leave(e)
 
@@ -129,7 +137,7 @@ class Collect(Node):
     @cython.final
     @cython.inline
     def observe(self, e: cython.int, value: cython.double) -> None:
-        cython.cast(Tally, self.tallies.pick(e)).observe(finite(value, self.place))
+        cython.cast(Tally, self.tallies.options[self.tallies.which(e)]).observe(self.checked(value))
 
 
 @cython.final
@@ -143,7 +151,7 @@ class CollectFirst(Collect):
         self.seen = False
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         if not self.seen:
             self.seen = True
             self.observe(e, self.expression.value(e))
@@ -161,7 +169,7 @@ class CollectBetween(Collect):
         self.seen = False
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         value = self.expression.value(e)
         if self.seen:
             self.observe(e, value - self.previous)
@@ -182,10 +190,10 @@ class Call(Node):
         self.function = function
 
     def schedule(self, e: cython.int, time: cython.double) -> None:
-        self.run.schedule(e, self, time, ORDINARY)
+        self.run.schedule(e, self.number, time, ORDINARY)
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         self.function(e)
         return self.exit.leave(e)
 
@@ -202,7 +210,7 @@ class Log(Node):
         self.write = write
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         if self.run.recording:
             self.write(e)
         return self.exit.leave(e)
@@ -220,13 +228,13 @@ class Terminate(Node):
 
     @cython.cfunc
     def prime(self) -> None:
-        self.left = 1e300 if self.count is None else finite(self.count.value(0), self.place)
+        self.left = 1e300 if self.count is None else self.checked(self.count.value(0))
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         self.exit.announce()
         self.run.destroy(e)
         self.left -= 1.0
         if self.left <= 0.0:
             self.run.stopped = True
-        return None
+        return 0

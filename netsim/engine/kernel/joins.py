@@ -98,7 +98,7 @@ class Match(Taker):
         return True
 
     @cython.cfunc
-    def take(self, queue: Queue, e: cython.int) -> Stop | None:
+    def take(self, queue: Queue, e: cython.int) -> cython.int:
         run = self.run
         key = self.key.value(e)
         self.arrivals += 1
@@ -116,7 +116,7 @@ class Match(Taker):
                 self.entities.step[partner] = cython.cast(Stop, target).number
                 run.branches.prepend(partner)
         self.exit.announce()
-        return None
+        return 0
 
 
 @cython.final
@@ -146,7 +146,7 @@ class Accumulate(Node):
         self.released = False
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         needed = self.later if self.released else self.first
         enough: cython.bint = needed is not None and self.gathered + 1.0 >= needed.value(e)
         self.kept = self.saver.merge(self.kept, e, self.name)
@@ -157,7 +157,7 @@ class Accumulate(Node):
             self.kept = 0
             self.gathered = 0.0
             self.released = True
-        return None
+        return 0
 
 
 @cython.final
@@ -205,7 +205,7 @@ class Batch(Node):
         self.batches.reset()
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         entities = self.entities
         key = finite(self.sort.value(e), self.place)
         size = finite(self.size.value(e), self.place)
@@ -230,7 +230,7 @@ class Batch(Node):
                 entities.write(batch, self.retained, entities.entry[batch])
             entities.step[batch] = self.exit.number
             self.run.branches.prepend(batch)
-        return None
+        return 0
 
     @cython.cfunc
     def join(self, batch: cython.int, e: cython.int) -> None:
@@ -267,7 +267,7 @@ class Unbatch(Node):
         self.attribute = attribute
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         entities = self.entities
         run = self.run
         waiting = run.branches.first
@@ -288,7 +288,7 @@ class Unbatch(Node):
         if run.tracing:
             run.trace(e, self.name, "is destroyed", "", 0.0)
         run.destroy(e)
-        return None
+        return 0
 
     @cython.cfunc
     def replicate(self, e: cython.int) -> None:

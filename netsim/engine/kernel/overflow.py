@@ -55,19 +55,20 @@ class Bounded(Node):
 
     @cython.cfunc
     @cython.final
-    def turn_away(self, e: cython.int, file: File | None) -> Stop | None:
+    def turn_away(self, e: cython.int, file: File | None) -> cython.int:
         if self.can_block:
             self.arrivals -= 1
             self.entities.step[e] = self.number
             self.hold(e)
-            return None
+            return 0
         if file is not None:
             file.balked += 1
         if self.run.tracing:
             self.run.trace(e, self.name, "is lost" if self.balk is None else "balks", "", 0.0)
         if self.balk is None:
             self.run.destroy(e)
-        return self.balk
+            return 0
+        return self.balk.number
 
 
 @cython.final

@@ -94,7 +94,7 @@ class Preempt(Await):
             run.trace(victim, self.name, "frees", resource.name, holdings.units[h])
         if self.target is not None:
             holdings.drop(h)
-            run.release(victim, self.target)
+            run.defer(victim, self.target.number)
             return
         holdings.withdraw(h)
         holdings.activity[h] = activity.number

@@ -56,6 +56,7 @@ class Poller(Watcher):
 
     name: str
     files: list[File]
+    file_count: cython.int
     listed: cython.bint  # whether the model listed its files itself
     screen: Eligible
 
@@ -63,18 +64,20 @@ class Poller(Watcher):
         Watcher.__init__(self, run)
         self.name = name
         self.files = []
+        self.file_count = 0
         self.listed = False
         self.screen = Eligible(run)
 
     def poll_files(self, files: Sequence[File], listed: bool) -> None:
         self.files = list(files)
+        self.file_count = len(files)
         self.listed = listed
         for file in self.files:
             cython.cast(File, file).pollers.append(self)
 
     @cython.cfunc
     def update(self) -> None:
-        self.poll()
+        self.offer()
 
     @cython.cfunc
     def spent(self) -> cython.bint:
@@ -82,33 +85,44 @@ class Poller(Watcher):
         return False
 
     @cython.cfunc
-    def stops_at(self, node: Waiting, e: cython.int) -> cython.bint:
+    def stops_at(self, node: cython.int, e: cython.int) -> cython.bint:
         """Whether an entity that cannot be served keeps later files from being polled."""
         return False
 
-    @cython.ccall
     def poll(self) -> None:
-        run = self.run
-        for i in range(len(self.files)):
-            file = cython.cast(File, self.files[i])
-            while file.line.first:
-                if not file.selective:
-                    e = file.first()
-                elif self.spent():
+        self.offer()
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def offer(self) -> None:
+        for i in range(self.file_count):
+            if cython.cast(File, self.files[i]).line.first and not self.offer_to(
+                cython.cast(File, self.files[i])
+            ):
+                return
+
+    @cython.cfunc
+    @cython.final
+    def offer_to(self, file: File) -> cython.bint:
+        """Serve whom it can in one file, and say whether the poll goes on to the next."""
+        while file.line.first:
+            if not file.selective:
+                e = file.first()
+            elif self.spent():
+                break
+            elif self.run.released.first:
+                # The choice rests on the state, which a released entity is about to change.
+                self.run.alert(self)
+                return False
+            else:
+                e = self.choose(file)
+                if e == 0:
                     break
-                elif run.released.first:
-                    # The choice rests on the state, which a released entity is about to change.
-                    run.alert(self)
-                    return
-                else:
-                    e = self.choose(file)
-                    if e == 0:
-                        break
-                node = cython.cast(Waiting, run.steps[self.entities.node[e]])
-                if not node.serve(e):
-                    if self.stops_at(node, e):
-                        return
-                    break
+            node = self.entities.node[e]
+            if not cython.cast(Waiting, self.run.steps[node]).serve(e):
+                return not self.stops_at(node, e)
+        return True
 
     @cython.cfunc
     @cython.final
@@ -159,8 +173,8 @@ class Resource(Poller):
         return self.available.value <= 0.0
 
     @cython.cfunc
-    def stops_at(self, node: Waiting, e: cython.int) -> cython.bint:
-        return self.listed or node.asks_for(self, e)
+    def stops_at(self, node: cython.int, e: cython.int) -> cython.bint:
+        return self.listed or cython.cast(Waiting, self.run.steps[node]).asks_for(self, e)
 
     @cython.cfunc
     @cython.inline
@@ -185,18 +199,23 @@ class Resource(Poller):
                 self.run.trace(e, node.name, "seizes", self.name, units)
 
     @cython.ccall
+    @cython.inline
     def free(self, e: cython.int, units: cython.double, where: str) -> None:
         """The caller polls afterwards."""
         if units > self.in_use.value:
-            raise Fault(
-                f"{units:g} of {self.name} would be freed, but {self.in_use.value:g} "
-                f"{'is' if self.in_use.value == 1.0 else 'are'} in use",
-                "free only what was seized, and use ALTER to add units",
-            )
+            raise self.overfreed(units)
         self.use(-units)
         self.run.holdings.give_up(e, self.number, units, self.in_use.value)
         if self.run.tracing:
             self.run.trace(e, where, "frees", self.name, units)
+
+    @cython.cfunc
+    def overfreed(self, units: cython.double) -> Fault:
+        return Fault(
+            f"{units:g} of {self.name} would be freed, but {self.in_use.value:g} "
+            f"{'is' if self.in_use.value == 1.0 else 'are'} in use",
+            "free only what was seized, and use ALTER to add units",
+        )
 
     @cython.ccall
     def alter(self, e: cython.int, change: cython.double, where: str, place: object) -> None:

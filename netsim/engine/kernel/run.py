@@ -9,9 +9,9 @@ from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import zeros
 from netsim.engine.kernel.calendar import Calendar
 from netsim.engine.kernel.entities import Entities, Line
-from netsim.engine.kernel.faults import Fault
+from netsim.engine.kernel.faults import Fault, not_finite
 from netsim.engine.kernel.holdings import Holdings
-from netsim.engine.kernel.native import INFINITY, Doubles
+from netsim.engine.kernel.native import INFINITY, Doubles, isfinite
 from netsim.engine.kernel.streams import Stream
 
 
@@ -63,9 +63,17 @@ class Step(Part):
         return self.name, self.place
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
-        """Return where the entity goes at once, or None if it goes no further for now."""
-        return None
+    @cython.final
+    @cython.inline
+    def checked(self, value: cython.double) -> cython.double:
+        if not isfinite(value):
+            raise not_finite(value, self.place)
+        return value
+
+    @cython.cfunc
+    def wake(self, e: cython.int) -> cython.int:
+        """Return the number of the node that the entity goes to at once, or 0 if it rests."""
+        return 0
 
 
 @cython.cclass
@@ -82,13 +90,22 @@ class Stop(Step):
         self.quiet = False
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
-        """Return where the entity goes at once, or None if it goes no further for now."""
-        return None
+    def arrive(self, e: cython.int) -> cython.int:
+        """Return the number of the node that the entity goes to at once, or 0 if it rests."""
+        return 0
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
-        return self
+    def wake(self, e: cython.int) -> cython.int:
+        return self.number
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def visit(self, e: cython.int) -> cython.int:
+        self.arrivals += 1
+        if self.run.tracing and not self.quiet:
+            self.run.trace(e, self.name, "arrives", "", 0.0)
+        return self.arrive(e)
 
     @cython.cfunc
     def destination(self, e: cython.int) -> Stop:
@@ -182,6 +199,7 @@ class Run:
         self.patience = 0.0
         self.parts = []
         self.steps = []
+        Step(self, "", None)  # Number 0 is nowhere.
         self.streams = []
         self.resources = []
         self.first_alerted = None
@@ -261,7 +279,7 @@ class Run:
                 calendar.live == 0 or (open_ended and self.exhausted())
             ):
                 break
-            time = calendar.times[0]
+            time = calendar.next_time()
             if time > self.until:
                 break
             if self.moves >= pause:
@@ -290,18 +308,14 @@ class Run:
     @cython.inline
     def flow(self, e: cython.int) -> None:
         """Wake the entity, and do everything that follows from it and takes no time."""
-        stop: Stop | None
         while True:
             self.moving = e
             if e:
                 self.move_to(self.entities.step[e])
                 stop = cython.cast(Step, self.steps[self.at]).wake(e)
-                while stop is not None:
-                    self.move_to(stop.number)
-                    stop.arrivals += 1
-                    if self.tracing and not stop.quiet:
-                        self.trace(e, stop.name, "arrives", "", 0.0)
-                    stop = stop.arrive(e)
+                while stop:
+                    self.move_to(stop)
+                    stop = cython.cast(Stop, self.steps[stop]).visit(e)
             if self.stopped:
                 return
             if self.branches.first:
@@ -339,16 +353,19 @@ class Run:
     @cython.cfunc
     @cython.inline
     def schedule(
-        self, e: cython.int, step: Step, time: cython.double, turn: cython.longlong
+        self, e: cython.int, step: cython.int, time: cython.double, turn: cython.longlong
     ) -> None:
-        self.entities.step[e] = step.number
+        self.entities.step[e] = step
         self.calendar.add(e, time, turn)
 
-    @cython.ccall
-    @cython.inline
     def release(self, e: cython.int, step: Step) -> None:
-        """Have `step` wake the entity once the one now moving and its copies have come to rest."""
-        self.entities.step[e] = step.number
+        self.defer(e, step.number)
+
+    @cython.cfunc
+    @cython.inline
+    def defer(self, e: cython.int, step: cython.int) -> None:
+        """Have a step wake the entity once the one now moving and its copies have come to rest."""
+        self.entities.step[e] = step
         self.released.append(e)
 
     @cython.ccall

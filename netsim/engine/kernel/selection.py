@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.joins import Saver
 from netsim.engine.kernel.overflow import Bounded
-from netsim.engine.kernel.run import Part, Run, Stop
+from netsim.engine.kernel.run import Part, Run
 from netsim.engine.kernel.service import Queue, Servers, Taker
 from netsim.engine.kernel.streams import Stream
 
@@ -104,7 +104,7 @@ class Route(Bounded):
         return False
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         if self.others_blocked():
             return self.turn_away(e, None)
         for i in range(len(self.queues)):
@@ -115,7 +115,7 @@ class Route(Bounded):
         if chosen < 0:
             return self.turn_away(e, cython.cast(Queue, self.queues[0]).file)
         self.exit.announce()
-        return cython.cast(Queue, self.queues[chosen])
+        return cython.cast(Queue, self.queues[chosen]).number
 
 
 @cython.final
@@ -156,7 +156,7 @@ class Select(Taker):
         return True
 
     @cython.cfunc
-    def take(self, queue: Queue, e: cython.int) -> Stop | None:
+    def take(self, queue: Queue, e: cython.int) -> cython.int:
         for i in range(len(self.groups)):
             servers = cython.cast(Servers, self.groups[i])
             if servers.idle():
@@ -170,7 +170,7 @@ class Select(Taker):
         self.count(e)
         self.entities.step[e] = servers.exit.number
         self.run.branches.prepend(e)
-        return None
+        return 0
 
     @cython.cfunc
     def supply(self, servers: Servers) -> cython.int:

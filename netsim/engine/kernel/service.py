@@ -20,9 +20,9 @@ class Taker(Node):
         return False
 
     @cython.cfunc
-    def take(self, queue: Queue, e: cython.int) -> Stop | None:
+    def take(self, queue: Queue, e: cython.int) -> cython.int:
         """Take an entity that it `wants`, and return where that entity goes at once."""
-        return None
+        return 0
 
     @cython.cfunc
     def supply(self, servers: Servers) -> cython.int:
@@ -98,7 +98,7 @@ class Servers(Part):
         else:
             e = cython.cast(Taker, self.select).supply(self)
         if e:
-            self.run.release(e, self.exit)
+            self.run.defer(e, self.exit.number)
             return
         self.busy.add(-1.0)
         self.rested = self.run.now
@@ -128,21 +128,26 @@ class Service(Activity):
     def serve_with(self, servers: Servers) -> None:
         self.servers = servers
         self.interruptible = False
+        self.bare = False
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
+    def wake(self, e: cython.int) -> cython.int:
         self.finish(e)
-        target = self.target
-        if target.can_block:
-            target = target.destination(e)
-            if target.can_block and target.blocks(e):
-                self.servers.busy.add(-1.0)
-                self.servers.blocked.add(1.0)
-                self.entities.step[e] = self.number
-                target.hold(e)
-                return None
+        if self.target.can_block:
+            return self.deliver(e, self.target.destination(e))
         self.servers.take_next()
-        return target
+        return self.target.number
+
+    @cython.cfunc
+    def deliver(self, e: cython.int, target: Stop) -> cython.int:
+        if target.can_block and target.blocks(e):
+            self.servers.busy.add(-1.0)
+            self.servers.blocked.add(1.0)
+            self.entities.step[e] = self.number
+            target.hold(e)
+            return 0
+        self.servers.take_next()
+        return target.number
 
     @cython.cfunc
     def unblock(self, e: cython.int) -> None:
@@ -185,7 +190,7 @@ class Queue(Bounded):
     @cython.cfunc
     def prime(self) -> None:
         for _ in range(self.initial):
-            self.run.release(self.entities.create(), self)
+            self.run.defer(self.entities.create(), self.number)
 
     @cython.cfunc
     def taker(self, e: cython.int) -> Taker | None:
@@ -204,7 +209,7 @@ class Queue(Bounded):
         return self.taker(e) is not None
 
     @cython.cfunc
-    def arrive(self, e: cython.int) -> Stop | None:
+    def arrive(self, e: cython.int) -> cython.int:
         if self.others_blocked():
             return self.turn_away(e, self.file)
         if self.servers is not None:
@@ -221,7 +226,7 @@ class Queue(Bounded):
         if self.file.length.value >= self.capacity:
             return self.turn_away(e, self.file)
         self.file.add(e, self, False)
-        return None
+        return 0
 
     @cython.cfunc
     def hand_out(self, e: cython.int) -> cython.int:

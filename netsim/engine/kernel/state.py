@@ -72,11 +72,12 @@ class Variable(Expression):
     position: cython.int
 
     def __init__(self, cells: Store, position: int) -> None:
+        Expression.__init__(self)
         self.cells = cells
         self.position = position
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.cells.read(self.position)
 
     @cython.cfunc
@@ -91,11 +92,12 @@ class IndexedVariable(Expression):
     position: Expression
 
     def __init__(self, cells: Store, position: Expression) -> None:
+        Expression.__init__(self)
         self.cells = cells
         self.position = position
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.cells.read(cython.cast(cython.int, self.position.value(e)))
 
     @cython.cfunc
@@ -106,38 +108,33 @@ class IndexedVariable(Expression):
 @cython.final
 @cython.cclass
 class Attribute(Expression):
-    entities: Entities
-    position: cython.int
-
     def __init__(self, entities: Entities, position: int) -> None:
+        Expression.__init__(self)
         if not 0 <= position < entities.width:
             raise ValueError("the entities are too narrow for this attribute")
+        self.is_attribute = True
         self.entities = entities
-        self.position = position
-
-    @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
-        return self.entities.values[e * self.entities.width + self.position]
+        self.offset = position
 
     @cython.cfunc
     def store(self, e: cython.int, value: cython.double) -> None:
-        self.entities.values[e * self.entities.width + self.position] = value
+        self.entities.values[e * self.entities.width + self.offset] = value
 
 
 @cython.final
 @cython.cclass
 class IndexedAttribute(Expression):
-    entities: Entities
     start: cython.int
     position: Expression
 
     def __init__(self, entities: Entities, start: int, position: Expression) -> None:
+        Expression.__init__(self)
         self.entities = entities
         self.start = start
         self.position = position
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.entities.read(e, self.start + cython.cast(cython.int, self.position.value(e)))
 
     @cython.cfunc
@@ -152,10 +149,11 @@ class Clock(Expression):
     run: Run
 
     def __init__(self, run: Run) -> None:
+        Expression.__init__(self)
         self.run = run
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.run.now
 
 
@@ -165,10 +163,11 @@ class LevelValue(Expression):
     level: Level
 
     def __init__(self, level: Level) -> None:
+        Expression.__init__(self)
         self.level = level
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.level.value
 
 
@@ -178,10 +177,11 @@ class Completions(Expression):
     meter: Meter
 
     def __init__(self, meter: Meter) -> None:
+        Expression.__init__(self)
         self.meter = meter
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         return self.meter.count
 
 
@@ -194,11 +194,12 @@ class Figure(Expression):
     position: cython.int
 
     def __init__(self, run: Run, position: int) -> None:
+        Expression.__init__(self)
         self.run = run
         self.position = position
 
     @cython.cfunc
-    def value(self, e: cython.int) -> cython.double:
+    def work_out(self, e: cython.int) -> cython.double:
         figure = self.run.figures[self.position]
         if figure != figure:
             raise Fault("the figure is undefined")
@@ -232,16 +233,17 @@ class Choice:
 
     options: list[Part]
     position: Expression | None
-    fixed: Part | None
 
     def __init__(self, options: Sequence[Part], position: Expression | None) -> None:
         self.options = list(options)
         self.position = position
-        self.fixed = options[0] if position is None else None
+
+    @cython.cfunc
+    @cython.inline
+    def which(self, e: cython.int) -> cython.int:
+        return 0 if self.position is None else cython.cast(cython.int, self.position.value(e))
 
     @cython.cfunc
     @cython.inline
     def pick(self, e: cython.int) -> Part:
-        if self.position is None:
-            return cython.cast(Part, self.fixed)
-        return cython.cast(Part, self.options[cython.cast(cython.int, self.position.value(e))])
+        return cython.cast(Part, self.options[self.which(e)])

@@ -10,7 +10,7 @@ from netsim.engine.kernel import cython
 from netsim.engine.kernel.calendar import CHANGING_SHIFT, OPENING, REPORTING
 from netsim.engine.kernel.native import Doubles
 from netsim.engine.kernel.resources import Gate, Poller, Resource
-from netsim.engine.kernel.run import Run, Step, Stop
+from netsim.engine.kernel.run import Run, Step
 
 
 @cython.cclass
@@ -21,14 +21,14 @@ class Timer(Step):
     @cython.final
     def set(self, slot: cython.int, time: cython.double, turn: cython.longlong) -> None:
         self.run.timers += 1
-        self.run.schedule(slot, self, time, turn)
+        self.run.schedule(slot, self.number, time, turn)
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> Stop | None:
+    def wake(self, e: cython.int) -> cython.int:
         self.run.timers -= 1
         self.run.ticks += 1
         self.ring(e)
-        return None
+        return 0
 
     @cython.cfunc
     def ring(self, slot: cython.int) -> None:
@@ -83,7 +83,7 @@ class Shift(Timer):
     def ring(self, slot: cython.int) -> None:
         if self.changed:
             self.set_next(slot)
-            self.subject.poll()
+            self.subject.offer()
             return
         before = self.levels[self.period]
         self.period += 1
