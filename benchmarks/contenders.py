@@ -1,0 +1,113 @@
+"""Each simulator behind one face: given a number of runs and a seed, it gives each run's figures."""
+
+import ctypes
+import os
+import shlex
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from random import Random
+
+import netsim
+from benchmarks import HERE, ROOT
+from benchmarks.agreement import Samples
+
+Contender = Callable[[int, int], Samples]
+
+
+class Unavailable(Exception):
+    """A contender cannot take part, for the reason given."""
+
+
+@dataclass(frozen=True)
+class Workload:
+    """One run of a model. It is the same for every contender."""
+
+    model: str
+    until: float
+    params: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def path(self) -> Path:
+        return (ROOT if self.model == "sstow" else HERE) / "models" / f"{self.model}.net"
+
+
+class _Values(Mapping[str, Sequence[float]]):
+    def __init__(self, results: netsim.Results) -> None:
+        self.results = results
+
+    def __getitem__(self, name: str) -> Sequence[float]:
+        return self.results[name].values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+
+def with_netsim(workload: Workload) -> Contender:
+    model = netsim.load(workload.path)
+
+    def replicate(runs: int, seed: int) -> Samples:
+        return _Values(model.run(runs, seed=seed, until=workload.until, set=workload.params))
+
+    return replicate
+
+
+def with_simpy(workload: Workload) -> Contender:
+    if not find_spec("simpy"):
+        raise Unavailable("SimPy is not installed")
+    module = import_module(f"benchmarks.simpy_{'sstow' if workload.model == 'sstow' else 'models'}")
+    model = getattr(module, workload.model)
+    return _repeated(partial(model, until=workload.until, **workload.params))
+
+
+def with_cimba(workload: Workload) -> Contender:
+    if not find_spec("cimba"):
+        raise Unavailable("cimba is not installed; it needs Python 3.11 or later")
+    replicate = import_module("benchmarks.cimba_models").replicate
+    return partial(replicate, workload.model, workload.until, workload.params)
+
+
+def with_c(workload: Workload) -> Contender:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        library = os.path.join(folder, "mm1.so")
+        compiler = shlex.split(os.environ.get("CC", "cc"))
+        command = [*compiler, "-O3", "-shared", "-fPIC", "-o", library, str(HERE / "mm1.c"), "-lm"]
+        try:
+            subprocess.run(command, check=True)
+        except (OSError, subprocess.CalledProcessError) as fault:
+            raise Unavailable(f"{compiler[0]} did not compile mm1.c") from fault
+        loop = ctypes.CDLL(library).mm1
+
+    def run(random: Random) -> dict[str, float]:
+        seed = (ctypes.c_uint64 * 4)(*(random.getrandbits(64) for _ in range(4)))
+        figures = (ctypes.c_double * 8)()
+        loop(seed, ctypes.c_double(workload.until), figures)
+        return {
+            "colct.IN_SYSTEM.count": figures[0],
+            "colct.IN_SYSTEM.mean": figures[1],
+            "colct.IN_SYSTEM.std": figures[2],
+            "file.LINE.mean_length": figures[5],
+            "activity.SERVICE.mean_active": figures[7],
+        }
+
+    return _repeated(run)
+
+
+def _repeated(run: Callable[[Random], Mapping[str, float]]) -> Contender:
+    def replicate(runs: int, seed: int) -> Samples:
+        random = Random(seed)
+        rows = [run(random) for _ in range(runs)]
+        return {name: [row[name] for row in rows] for name in rows[0]}
+
+    return replicate
+
+
+CONTENDERS = {"netsim": with_netsim, "SimPy": with_simpy, "cimba": with_cimba, "C": with_c}

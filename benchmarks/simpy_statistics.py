@@ -1,0 +1,57 @@
+"""SimPy keeps no statistics, so its models keep these running sums."""
+
+import math
+
+import simpy
+
+Figures = dict[str, float]
+
+
+class Tally:
+    __slots__ = ("count", "greatest", "least", "squares", "total")
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.total = self.squares = 0.0
+        self.least, self.greatest = math.inf, -math.inf
+
+    def add(self, value: float) -> None:
+        self.count += 1
+        self.total += value
+        self.squares += value * value
+        if value < self.least:
+            self.least = value
+        if value > self.greatest:
+            self.greatest = value
+
+    def figures(self, name: str) -> Figures:
+        mean = self.total / self.count
+        variance = (self.squares - self.total * mean) / (self.count - 1)
+        return {
+            f"colct.{name}.count": self.count,
+            f"colct.{name}.mean": mean,
+            f"colct.{name}.std": math.sqrt(variance),
+        }
+
+
+class Level:
+    """A count that is followed through time."""
+
+    __slots__ = ("area", "env", "greatest", "since", "value")
+
+    def __init__(self, env: simpy.Environment) -> None:
+        self.env = env
+        self.value = self.greatest = 0
+        self.area = self.since = 0.0
+
+    def change(self, step: int) -> None:
+        now = self.env.now
+        self.area += self.value * (now - self.since)
+        self.since = now
+        self.value += step
+        if self.value > self.greatest:
+            self.greatest = self.value
+
+    def mean(self) -> float:
+        self.change(0)
+        return self.area / self.env.now
