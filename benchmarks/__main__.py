@@ -2,9 +2,12 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
 
-from benchmarks import peers
-from benchmarks.table import HEADING, machine
+from benchmarks import growth, overheads, peers, waiting
+from benchmarks.processes import ProcessFailed
+from benchmarks.table import HEADING, Row, machine
+from netsim import ModelError
 from netsim.engine.loader import COMPILED, NOTICE
 
 PARTS = {
@@ -13,11 +16,24 @@ PARTS = {
     "repair": peers.repair,
     "sstow": peers.sstow,
     "hold": peers.hold,
+    "workers": overheads.workers,
+    "crusader": overheads.crusader,
+    "startup": overheads.startup,
+    "growth": growth.growth,
+    "memory": growth.memory,
+    "waiting": waiting.waiting,
 }
 
 
+def rows(part: str, quick: bool) -> Iterator[Row]:
+    try:
+        yield from PARTS[part](quick)
+    except (ModelError, ProcessFailed) as fault:
+        yield Row(part, str(fault), failed=True)
+
+
 def main() -> int:
-    """The status is 1 if answers differ or a part fails. A missed target only shows in the table."""
+    """The status is 1 if answers differ or a part fails, but not for a missed target."""
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; or all")
     parser.add_argument("--quick", action="store_true", help="small sizes, for a rough idea")
@@ -31,7 +47,7 @@ def main() -> int:
     print(f"\n{HEADING}", flush=True)
     failed = False
     for part in options.parts or PARTS:
-        for row in PARTS[part](options.quick):
+        for row in rows(part, options.quick):
             print(row, flush=True)
             failed |= row.failed
     return int(failed)

@@ -1,4 +1,4 @@
-"""Each simulator behind one face: given a number of runs and a seed, it gives each run's figures."""
+"""Each simulator behind one face: given runs and a seed, it gives the figures of each run."""
 
 import ctypes
 import os

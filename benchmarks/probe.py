@@ -1,0 +1,38 @@
+"""Carries out netsim commands in a fresh process, and prints the last one's seconds and peak bytes.
+
+The argument is a JSON list of commands, each a list of words.
+"""
+
+import json
+import os
+import resource
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from time import perf_counter
+
+from netsim.cli import main
+
+
+def carry_out(words: list[str]) -> float:
+    sys.argv = ["netsim", *words]
+    with open(os.devnull, "w", encoding="utf-8") as nowhere, redirect_stdout(nowhere):
+        start = perf_counter()
+        try:
+            main()
+        except SystemExit as ending:
+            if ending.code:
+                raise
+        return perf_counter() - start
+
+
+def peak_bytes() -> int:
+    # On Linux, getrusage would count the memory of the process that started this one.
+    if (status := Path("/proc/self/status")).exists():
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+if __name__ == "__main__":
+    taken = [carry_out(words) for words in json.loads(sys.argv[1])]
+    print(taken[-1], peak_bytes())

@@ -1,0 +1,51 @@
+"""Whether an event costs more when more entities wait. A scan would cost ten times as much."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import netsim
+from benchmarks import HERE
+from benchmarks.table import Row, at_most, duration, figure
+from benchmarks.timing import medians, seconds
+
+# In each model about WAITING entities wait, and about one leaves in each unit of time.
+MODELS = {
+    "ranked": "in a ranked file",
+    "match": "at a MATCH",
+    "limits": "with time limits",
+    "condition": "on a condition",
+    "tickets": "on a condition that reads an attribute",
+    "nearest": "ranked on the present state",
+}
+MUST_SCAN = "nearest"
+FEW, MANY = 1000, 10_000
+
+
+def waiting(quick: bool) -> Iterator[Row]:
+    for name, how in MODELS.items():
+        model = netsim.load(HERE / "models" / "waiting" / f"{name}.net")
+        measures = {}
+        for count in (FEW, MANY):
+            until = 1000
+            while _time(model, count, until) < (0.02 if quick else 0.15):
+                until *= 2
+            measures[str(count)] = partial(_per_departure, model, count, until)
+        few, many = medians(measures, 3 if quick else 5).values()
+        measure = f"{FEW:,} to {MANY:,} waiting {how}"
+        measured = f"{duration(few)} to {duration(many)} per departure"
+        if name == MUST_SCAN:
+            yield Row(measure, measured, f"{figure(many / few)} times as long", "none: it scans")
+        else:
+            yield at_most(measure, measured, many / few, 2, " times as long")
+
+
+def _time(model: netsim.Model, count: int, until: int) -> float:
+    """Of a run, less the set-up and the filling of the file."""
+    whole, empty = (
+        seconds(partial(model.run, 1, until=end, set={"WAITING": count})) for end in (until, 0)
+    )
+    return whole - empty
+
+
+def _per_departure(model: netsim.Model, count: int, until: int) -> float:
+    return _time(model, count, until) / until
