@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from time import perf_counter
 
 import netsim
 from benchmarks import ROOT, generated
@@ -24,7 +25,7 @@ def workers(quick: bool) -> Iterator[Row]:
     answers: dict[int, netsim.Results] = {}
 
     def run(jobs: int) -> float:
-        return seconds(lambda: answers.update({jobs: model.run(runs, jobs=jobs)}))
+        return seconds(lambda: answers.update({jobs: model.run(runs, jobs=jobs)}), perf_counter)
 
     times = medians({"one": partial(run, 1), "two": partial(run, 2)}, 3)
     if answers[1] != answers[2]:
@@ -64,7 +65,10 @@ def startup(quick: bool) -> Iterator[Row]:
             "run": ("-m", "netsim", "run", "models/sstow.net", "--runs", "1"),
             "check": ("-m", "netsim", "check", str(deck)),
         }
-        measures = {name: partial(seconds, partial(python, *c)) for name, c in commands.items()}
+        measures = {
+            name: partial(seconds, partial(python, *c), perf_counter)
+            for name, c in commands.items()
+        }
         medians(measures, 1)  # fills the caches
         times = medians(measures, 3 if quick else 11)
     for name, measure, target in (

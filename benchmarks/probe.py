@@ -9,7 +9,7 @@ import resource
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 from netsim.cli import main
 
@@ -17,13 +17,13 @@ from netsim.cli import main
 def carry_out(words: list[str]) -> float:
     sys.argv = ["netsim", *words]
     with open(os.devnull, "w", encoding="utf-8") as nowhere, redirect_stdout(nowhere):
-        start = perf_counter()
+        start = process_time()
         try:
             main()
         except SystemExit as ending:
             if ending.code:
                 raise
-        return perf_counter() - start
+        return process_time() - start
 
 
 def peak_bytes() -> int:

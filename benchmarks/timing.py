@@ -3,17 +3,18 @@
 import gc
 from collections.abc import Callable, Mapping
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 
-def seconds(work: Callable[[], object]) -> float:
+def seconds(work: Callable[[], object], clock: Callable[[], float] = process_time) -> float:
+    """By default the processor time of this process, which other programs disturb least."""
     # Frozen, the objects of other libraries add nothing to this one's garbage collections.
     gc.collect()
     gc.freeze()
     try:
-        start = perf_counter()
+        start = clock()
         work()
-        return perf_counter() - start
+        return clock() - start
     finally:
         gc.unfreeze()
 
