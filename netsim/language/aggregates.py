@@ -9,7 +9,7 @@ from netsim.language.expressions import Lowering
 from netsim.language.folding import choose, operate, pick
 from netsim.language.loops import Loop, binders_in, domain_of, nested
 from netsim.language.tables import Key
-from netsim.language.values import Context, Term, Value
+from netsim.language.values import Context, Term, Value, site_of
 from netsim.network.expressions import ONE, ZERO, Constant, Draw, Expression, Lookup, Operation
 from netsim.network.functions import DISTRIBUTIONS, invalid_draw
 
@@ -31,11 +31,6 @@ _FORMS = {
     "FIRST": "FIRST(R IN TABLE WHERE condition)",
     "DRAW": "DRAW(R IN TABLE WHERE condition,weight)",
 }
-
-
-def site_of(name: Term) -> str:
-    context = name.context
-    return f"{context.site}/{name.text}#{name.syntax.ordinal}[{','.join(context.loop)}]"
 
 
 def aggregate(lowering: Lowering, term: Term) -> Value:

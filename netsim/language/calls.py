@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from netsim.diagnostics import ModelError, listing
-from netsim.language.aggregates import aggregate, site_of
+from netsim.language.aggregates import aggregate
 from netsim.language.expressions import Lowering
 from netsim.language.folding import choose, operate, pick
 from netsim.language.loops import AGGREGATES
 from netsim.language.reader import not_built
 from netsim.language.references import refer
-from netsim.language.values import Term, Value
+from netsim.language.values import Term, Value, site_of
 from netsim.network.expressions import (
     Attribute,
     Constant,
@@ -53,6 +53,8 @@ def lower_call(lowering: Lowering, term: Term) -> Value:
     """`term` is a call, or the bare name DRAND."""
     head = term if term.name else term[0]
     arguments = term.arguments
+    if head.name in lowering.formulas.named:
+        return lowering.formulas.use(term)
     name = _function(lowering, head, term)
     if name in ("MIN", "MAX") and len(arguments) > 1 and arguments[0].kind != "binder":
         return Value(operate(name, _numbers(lowering, arguments), term.span))
@@ -136,7 +138,7 @@ def _draw(lowering: Lowering, name: str, head: Term, term: Term) -> Draw:
     constants = [argument.value for argument in arguments if isinstance(argument, Constant)]
     if len(constants) == len(arguments) and not DISTRIBUTIONS[name].valid(*constants):
         term.fail(*invalid_draw(name, constants))
-    return Draw(name, tuple(arguments), site_of(head), stream, term.span)
+    return Draw(name, tuple(arguments), site_of(head, name), stream, term.span)
 
 
 def _conditional(lowering: Lowering, term: Term) -> Value:

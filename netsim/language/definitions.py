@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
-from netsim.diagnostics import listing, suggestion
+from netsim.diagnostics import listing
 from netsim.language.expressions import Lowering
 from netsim.language.form import Form
 from netsim.language.loops import Loop, domain_of, fixed
 from netsim.language.reader import beside
+from netsim.language.requirements import check_requirement
 from netsim.language.scope import Stored, member_name
 from netsim.language.settings import (
     Changes,
@@ -20,11 +21,15 @@ from netsim.language.settings import (
     scenarios_in,
     unknown_scenario,
 )
-from netsim.language.tables import Cell, Table, file_table, inline_table
+from netsim.language.table_sources import file_and_sheet, file_table, inline_table
+from netsim.language.tables import Cell, Table
 from netsim.language.values import Domain, Term
 from netsim.network.declarations import Storage
 
-DEFINITIONS = ("PARAM", "TABLE", "SCENARIO", "ATTRIBUTE", "VARIABLE", "EQUIVALENCE", "ARRAY")
+DEFINITIONS = (
+    "PARAM", "TABLE", "SCENARIO", "ATTRIBUTE", "VARIABLE", "EQUIVALENCE", "ARRAY", "DEFINE",
+    "REQUIRE",
+)  # fmt: skip
 
 
 class Definitions:
@@ -47,6 +52,9 @@ class Definitions:
         for form in each("EQUIVALENCE"):
             for group in form.fields:
                 form.attempt(self.equate, group, None)
+        for form in each("DEFINE"):
+            for field in form.fields:
+                form.attempt(lowering.formulas.define, field, None)
         storage = self.name_storage([*each("ATTRIBUTE"), *each("VARIABLE")])
         self.work_out_constants(tables)
         for name, (keyword, field) in storage.items():
@@ -56,6 +64,9 @@ class Definitions:
         for form in each("ARRAY"):
             with self.scope.reporting():
                 self.declare_row(form)
+        for form in each("REQUIRE"):
+            with self.scope.reporting():
+                check_requirement(form)
 
     # PARAM and TABLE
 
@@ -95,6 +106,7 @@ class Definitions:
         for change in self.changes.cells:
             with scope.reporting():
                 self.change_cells(change[0], change[1])
+        self.lowering.formulas.known.clear()
         for name, term in list(scope.pending.items()):
             with scope.reporting():
                 self.lowering.param(name, term.span)
@@ -102,12 +114,13 @@ class Definitions:
     def read_table(self, name: str, form: Form) -> Table:
         file = self.changes.files.get(name) or (form.fields[1] if len(form.fields) > 1 else None)
         if file is None:
-            return inline_table(name, form.span, form.statement.rows)
+            return inline_table(name, form.span, form.statement.rows, self.scope.limits)
         if file.kind != "string":
             file.fail("a file's name goes in quotes", f'write "{file.written}"')
-        path = beside(file.span.source, file.text)
+        file_name, sheet = file_and_sheet(file.text)
+        path = beside(file.span.source, file_name)
         self.scope.paths.append(path)
-        return file_table(name, path, file.span, self.scope.limits)
+        return file_table(name, path, sheet, file.span, self.scope.limits)
 
     def install(self, table: Table) -> None:
         scope = self.scope
@@ -130,8 +143,7 @@ class Definitions:
             )
         table = self.scope.tables[head.name]
         if target.text not in table.columns:
-            hint = suggestion(target.text, table.columns, f"it has {listing(table.columns)}")
-            target.fail(f"table {table.name} has no column {target.text}", hint)
+            raise table.lacks(target.text, target.span)
         if base.kind != "indexed":
             return table, range(table.size)
         key = self.scope.key_of(self.lowering.value(base))
@@ -152,7 +164,7 @@ class Definitions:
             given = values[i % len(values)]
             key = self.lowering.fixed_key(given)
             cells[row] = Cell(None if key == "NONE" else key, given.span)
-        self.install(Table(table.name, table.span, {**table.columns, target.text: cells}))
+        self.install(replace(table, columns={**table.columns, target.text: cells}))
 
     def check_scenarios(self) -> None:
         """A slip in a scenario is reported whether or not it is the one being run."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from netsim.diagnostics import ModelError, Span, error, listing, suggestion
 from netsim.language.folding import operate
+from netsim.language.formulas import Formulas
 from netsim.language.scope import Scope, Stored, member_name
 from netsim.language.tables import Cell, Key, Table, has_words, number_in, shown
 from netsim.language.values import Context, Domain, Term, Value
@@ -33,6 +34,7 @@ class Lowering:
     def __init__(self, scope: Scope, calls: Callable[[Lowering, Term], Value]) -> None:
         self.scope = scope
         self.calls = calls
+        self.formulas = Formulas(scope, self.value)
 
     def value(self, term: Term) -> Value:
         match term.kind:
@@ -106,6 +108,8 @@ class Lowering:
             return self.cell_of(scope.stored[name], [], term)
         if name in scope.aliases:
             return self.aliased(term)
+        if name in self.formulas.named:
+            return self.formulas.use(term)
         if name == "TNOW":
             return Value(Clock())
         if name == "II":
@@ -338,7 +342,9 @@ class Lowering:
         shadowed = root.name in scope.declared or root.name in term.context.bindings
         if (root.name.lower() in FIGURES or root.name == "OUTPUT") and not shadowed:
             if not scope.in_output:
-                term.fail("a figure of the report is known only at the end", "use it in an OUTPUT")
+                term.fail(
+                    "a figure of the report cannot be read here", "use it in an OUTPUT or a SERIES"
+                )
             return Value(Figure(self.metric(term), term.span))
         if base.name in scope.tables:
             term.fail(
@@ -374,8 +380,7 @@ class Lowering:
         """A whole column, at a position that the caller fills in."""
         scope = self.scope
         if name not in table.columns:
-            hint = suggestion(name, table.columns, f"it has {listing(table.columns)}")
-            term.fail(f"table {table.name} has no column {name}", hint)
+            raise table.lacks(name, term.span)
         if (table.name, name) not in scope.columns:
             cells = table.columns[name]
             if cells is not table.first:

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Sequence
 from netsim.language.expressions import Lowering
 from netsim.language.folding import operate
 from netsim.language.scope import RESERVED
-from netsim.language.syntax import Syntax
 from netsim.language.tables import Key, shown
-from netsim.language.values import Context, Domain, Term, Value
+from netsim.language.values import Context, Domain, Term, Value, mentions
 from netsim.network.expressions import ONE, ZERO, Column, Constant, Expression
 
 AGGREGATES = ("SUM", "MIN", "MAX", "COUNT", "ANY", "ALL", "FIRST", "DRAW")
@@ -75,7 +74,7 @@ class Loop:
             return
         for cell, other in (condition.children, condition.children[::-1]):
             is_cell = cell.kind == "member" and cell[0].name == self.variable
-            if not is_cell or _mentions(other.syntax, self.variable):
+            if not is_cell or mentions(other.syntax, self.variable):
                 continue
             column = self.lowering.column(table, cell.text, cell)
             selector = self.lowering.value(other)
@@ -162,9 +161,3 @@ def _conjuncts(term: Term) -> list[Term]:
     if term.kind == "binary" and term.text == "AND":
         return [*_conjuncts(term[0]), term[1]]
     return [term]
-
-
-def _mentions(syntax: Syntax, name: str) -> bool:
-    if syntax.kind == "name":
-        return syntax.text == name
-    return any(child and _mentions(child, name) for child in syntax.children)

@@ -59,7 +59,11 @@ class Records:
     def add_series(self, form: Form) -> None:
         (every,) = form.take("interval", more=True)
         times = Times(-math.inf, interval(form, form.required(every, "an interval"), 1.0))
-        name, values = self.row(form, form.fields[1:], "attribute draw hook")
+        form.scope.in_output = True
+        try:
+            name, values = self.row(form, form.fields[1:], "attribute draw hook")
+        finally:
+            form.scope.in_output = False
         self.series.append(Series(name, times, values, form.span))
 
     def add_plot(self, form: Form) -> None:

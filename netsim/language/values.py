@@ -117,3 +117,15 @@ class Term:
 
     def fail(self, message: str, hint: str) -> NoReturn:
         raise ModelError(error(self.span, message, hint))
+
+
+def site_of(name: Term, in_full: str = "") -> str:
+    """What the random streams know this use of a function's name by."""
+    context = name.context
+    return f"{context.site}/{in_full or name.text}#{name.syntax.ordinal}[{','.join(context.loop)}]"
+
+
+def mentions(syntax: Syntax, name: str) -> int:
+    if syntax.kind == "name":
+        return int(syntax.text == name)
+    return sum(mentions(child, name) for child in syntax.children if child)

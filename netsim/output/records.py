@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -54,4 +55,4 @@ def recording(network: Network, folder: Path, inputs: Sequence[Path]) -> Iterato
 def _cell(value: float | str) -> str:
     if isinstance(value, str):
         return "" if value == "NONE" else as_text(value)
-    return repr(value + 0).removesuffix(".0")
+    return "" if math.isnan(value) else repr(value + 0).removesuffix(".0")
