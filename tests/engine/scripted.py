@@ -48,7 +48,8 @@ def route(text, *labels):
 
 def assert_figures(text, expected, **options):
     found = figures(text, **options)
-    assert {name: found[name] for name in expected} == pytest.approx(expected, nan_ok=True)
+    for name, value in expected.items():
+        assert found[name] == pytest.approx(value, nan_ok=True), f"{name}: {found[name]} != {value}"
 
 
 def run_warnings(text, **options):
