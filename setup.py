@@ -4,7 +4,7 @@ import runpy
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 JOINED = Path("build", "engine", "_compiled.pyx")
@@ -45,6 +45,7 @@ class BuildEngine(build_ext):
 
 
 setup(
+    packages=[*find_packages(include=["netsim*"]), "netsim.grammar", "netsim.models"],
     # Optional: with no C compiler the install succeeds, and the engine runs uncompiled.
     ext_modules=[Extension("netsim.engine._compiled", [], optional=True)],
     cmdclass={"build_ext": BuildEngine},

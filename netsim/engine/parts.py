@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
@@ -71,6 +72,7 @@ class Parts:
         self.run = run = kernel.Run(self.entities, limits.steps)
         self.figures = {loosely(name): i for i, name in enumerate(metric_names(network))}
         self.streams: dict[str, kernel.Stream] = {}
+        self.done: dict[int, tuple[ir.Expression, kernel.Expression]] = {}
         self.recorder: Recorder | None = None
         self.signal = kernel.Signal(run)
         self.stores = {
@@ -111,6 +113,12 @@ class Parts:
         return None if expression is None else self.compiled(expression)
 
     def compiled(self, expression: ir.Expression) -> kernel.Expression:
+        """An expression that many statements share is compiled once."""
+        if id(expression) not in self.done:
+            self.done[id(expression)] = expression, self.translated(expression)
+        return self.done[id(expression)][1]
+
+    def translated(self, expression: ir.Expression) -> kernel.Expression:
         match expression:
             case ir.Constant(value):
                 return kernel.Constant(value)
@@ -158,7 +166,7 @@ class Parts:
                     self.compiled(key), keys, len(keys) if lenient else -1, explain
                 )
             case ir.Column(position, values):
-                filled = [float("nan") if value is None else value for value in values]
+                filled = [math.nan if value is None else value for value in values]
                 return kernel.Column(self.compiled(position), filled, partial(_missing, expression))
         raise TypeError(expression)
 
@@ -195,12 +203,21 @@ class Parts:
     def writer(self, record: str, columns: Sequence[ir.Expression]) -> Callable[[int], None]:
         """What writes a row of a record for an entity, or for nobody."""
         compiled = list(zip(map(self.compiled, columns), self.network.records[record], strict=True))
+        has_figures = any(isinstance(item, ir.Figure) for item in ir.walk(*columns))
+
+        def cell(column: kernel.Expression, e: int) -> float:
+            try:
+                return column.evaluate(e)
+            except kernel.Fault:
+                if has_figures:
+                    return math.nan
+                raise
 
         def write(e: int) -> None:
+            if has_figures:
+                self.run.collect()
             row = [
-                word(self.network.words, column.evaluate(e))
-                if heading.words
-                else column.evaluate(e)
+                word(self.network.words, cell(column, e)) if heading.words else cell(column, e)
                 for column, heading in compiled
             ]
             if self.recorder:

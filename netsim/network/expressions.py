@@ -157,14 +157,18 @@ def _holders(kind: type) -> tuple[str, ...]:
 
 
 def walk(*roots: Any, into_peeks: bool = True) -> Iterator[Expression]:
-    """Every expression in some expressions, records, or tuples of them."""
+    """Every expression in some expressions, records, or tuples of them, each object once."""
     pending = list(reversed(roots))
+    seen: set[int] = set()
     while pending:
         item = pending.pop()
         if isinstance(item, tuple):
             pending.extend(reversed(item))
             continue
         if isinstance(item, Expression):
+            if id(item) in seen:
+                continue
+            seen.add(id(item))
             yield item
         for name in _holders(item.__class__):
             if into_peeks or name != "value":

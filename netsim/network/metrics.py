@@ -17,7 +17,7 @@ FIGURES = {
         "mean_length", "std_length", "max_length", "length", "mean_wait", "entries", "balked",
         "timed_out", "_last_empty",
     ),
-    "activity": ("count", "mean_active", "std_active", "max_active", "active"),
+    "activity": ("count", "mean_active", "std_active", "max_active", "active", "mean_time"),
     "service": (
         "servers", "mean_busy", "mean_blocked", "mean_idle", "utilization", "longest_idle",
         "longest_busy",

@@ -111,15 +111,21 @@ class Histogram:
             self.weights[cell] = 0.0
 
     @cython.cfunc
-    def add(self, value: cython.double, weight: cython.double) -> None:
+    def cell_of(self, value: cython.double) -> cython.int:
         # A value on a cell's upper limit belongs to it, even when rounding puts it a hair above.
         cell = -floor(1e-9 - (value - self.low) / self.width)
-        self.weights[cython.cast(cython.int, min(max(cell, 0.0), self.cells + 1.0))] += weight
+        return cython.cast(cython.int, min(max(cell, 0.0), self.cells + 1.0))
 
     @cython.cfunc
-    def report(self, run: Run) -> None:
+    def add(self, value: cython.double, weight: cython.double) -> None:
+        self.weights[self.cell_of(value)] += weight
+
+    @cython.cfunc
+    def report(self, run: Run, value: cython.double, weight: cython.double) -> None:
+        """Its cells as they would be with one more value added."""
+        extra = self.cell_of(value)
         for cell in range(self.cells + 2):
-            run.put(self.weights[cell])
+            run.put(self.weights[cell] + (weight if cell == extra else 0.0))
 
 
 @cython.final
@@ -185,7 +191,7 @@ class Tally(Part):
         if self.sketch is not None:
             self.sketch.report(run, count)
         if self.histogram is not None:
-            self.histogram.report(run)
+            self.histogram.report(run, 0.0, 0.0)
 
 
 @cython.final
@@ -249,15 +255,21 @@ class Persistent(Watcher):
 
     @cython.cfunc
     def report(self) -> None:
-        self.update()
+        """It changes nothing, so that looking in mid-run cannot alter the last digits."""
         run = self.run
-        run.put(self.mean if self.span > 0.0 else NAN)
-        run.put(sqrt(max(self.spread, 0.0) / self.span) if self.span > 0.0 else NAN)
-        run.put(self.least)
-        run.put(self.most)
-        run.put(self.value)
+        weight = run.now - self.since
+        span = self.span + weight
+        offset = self.value - self.mean
+        mean = self.mean + offset * ratio(weight, span)
+        spread = self.spread + weight * offset * (self.value - mean)
+        current = finite(self.expression.value(0), self.place)
+        run.put(mean)
+        run.put(sqrt(max(spread, 0.0) / span) if span > 0.0 else NAN)
+        run.put(min(self.least, current))
+        run.put(max(self.most, current))
+        run.put(current)
         if self.histogram is not None:
-            self.histogram.report(run)
+            self.histogram.report(run, self.value, weight)
 
 
 @cython.final
@@ -290,3 +302,4 @@ class Meter(Part):
         self.run.put(self.active.deviation())
         self.run.put(self.active.most)
         self.run.put(self.active.value)
+        self.run.put(ratio(self.active.total(), self.count + self.active.value))
