@@ -10,8 +10,11 @@ from netsim.diagnostics import Span
 from netsim.engine.loader import kernel
 from netsim.engine.parts import Parts
 from netsim.network import nodes
+from netsim.network.cards import unseen
+from netsim.network.checks import calls_python
 from netsim.network.expressions import Attribute, Ref, walk
 from netsim.network.flow import distances_to_free
+from netsim.network.grants import grants_by_resource
 from netsim.network.metrics import server_groups
 
 
@@ -36,6 +39,11 @@ class Assembly:
         self.run = parts.run
         self.exits: dict[str, kernel.Exit] = {}
         self.stops: dict[str, kernel.Stop] = {}
+        self.entrances: dict[str, kernel.Stop] = {}
+        self.detours: dict[str, kernel.Detour] = {}
+        self.replaced = {change.old.name for change in network.replacements}
+        self.changeovers: list[tuple[kernel.Changeover, str, str]] = []
+        self.granting = grants_by_resource(network)
         self.filing: dict[tuple[str, str], kernel.Bounded] = {}
         self.servers: dict[str, kernel.Servers] = {}
         self.servers_of: dict[str, list[kernel.Servers]] = {}
@@ -59,24 +67,44 @@ class Assembly:
         for name, node in network.nodes.items():
             self.exits[name] = self.new_exit(node, announces=True)
             self.stops[name] = _MAKERS[type(node)](self, node)
+            self.entrances.setdefault(name, self.stops[name])
+        for name in unseen(network.nodes):
+            kernel.hush(self.stops[name])
         self.build_servers()
         for name, node in network.nodes.items():
             if not isinstance(node, nodes.Queue | nodes.Select):
                 self.connect(self.exits[name], node, network.leaving[name], None)
         for wire in self.wiring:
             wire()
+        for changeover, old, new in self.changeovers:
+            changeover.replace(self.entrances[old], self.entrances[new], [*self.detours.values()])
         self.poll_files()
+        self.watch_for_grants()
 
     def new_exit(self, node: nodes.Node, announces: bool) -> kernel.Exit:
-        exit = kernel.Exit(self.run, node.name, node.origin.span)
+        exit = kernel.Exit(self.run, node.part_of or node.name, node.origin.span)
         if announces and node.name in self.releases:
             exit.announce_on(self.releases[node.name])
         return exit
 
     def target(self, ref: Ref) -> kernel.Stop:
         if ref.position is None:
-            return self.stops[ref.name]
-        return kernel.Junction(self.run, "", ref.span, self.parts.choice(ref, self.stops))
+            return self.way_to(ref.name)
+        ways = {name: self.way_to(name) for name in ref.names}
+        return kernel.Junction(self.run, "", ref.span, self.parts.choice(ref, ways))
+
+    def way_to(self, name: str) -> kernel.Stop:
+        if name in self.replaced and name not in self.detours:
+            self.detours[name] = kernel.Detour(self.run, self.entrances[name])
+        return self.detours.get(name) or self.entrances[name]
+
+    def after(self, activity: str, target: kernel.Stop) -> kernel.Stop:
+        """The target, behind whatever replacements the end of an activity makes."""
+        for change in reversed(self.network.replacements):
+            if change.activity == activity:
+                target = kernel.Changeover(self.run, target)
+                self.changeovers.append((target, change.old.name, change.new.name))
+        return target
 
     def maybe_target(self, ref: Ref | None) -> kernel.Stop | None:
         return None if ref is None else self.target(ref)
@@ -105,21 +133,18 @@ class Assembly:
         if record.release:
             duration, signal = kernel.Constant(0.0), self.releases[record.release]
 
-        def make(meter: kernel.Meter | None) -> kernel.Activity:
+        def make(name: str) -> kernel.Activity:
             kind = kernel.Service if servers else kernel.Activity
-            made = kind(
-                self.run, record.source, record.origin.span, target, duration, signal, meter
-            )
+            end, meter = self.after(name, target), parts.meters.get(name)
+            made = kind(self.run, record.source, record.origin.span, end, duration, signal, meter)
             if servers and isinstance(made, kernel.Service):
                 made.serve_with(servers)
             return made
 
         meter = record.meter
-        activity = make(parts.meters[meter.name] if meter and meter.position is None else None)
+        activity = make(meter.name if meter and meter.position is None else "")
         if meter and meter.position:
-            activity.vary(
-                parts.choice(meter, {name: make(parts.meters[name]) for name in meter.names})
-            )
+            activity.vary(parts.choice(meter, {name: make(name) for name in meter.names}))
         activity.take_when(
             parts.optional(record.probability), parts.optional(record.condition), record.otherwise
         )
@@ -235,6 +260,8 @@ class Assembly:
                 for servers in self.servers_of.get(drawing.name, [])
                 for level in servers.levels()
             ]
+            if isinstance(drawing, nodes.Grant):
+                levels.append(parts.level("NNRSC", drawing.requests[0].resource.name))
             for ref in drawing.queues if isinstance(drawing, nodes.Match | nodes.Select) else ():
                 levels.append(self.queue(ref).level())
         return levels
@@ -286,7 +313,11 @@ class Assembly:
             assert isinstance(taker, kernel.Taker)
             queue.feed(taker)
 
-        return self.for_each_file(node, make)
+        stop = self.for_each_file(node, make)
+        if node.assignments:
+            self.entrances[node.name] = threshold = kernel.Threshold(self.run, stop)
+            threshold.assign([self.assignment(item) for item in node.assignments])
+        return stop
 
     def make_await(self, node: nodes.Await) -> kernel.Stop:
         parts = self.parts
@@ -323,7 +354,43 @@ class Assembly:
 
     def make_adjust(self, node: nodes.Free | nodes.Alter) -> kernel.Stop:
         altering = isinstance(node, nodes.Alter)
-        return kernel.Adjust(*self.start(node), self.requests(node.requests, altering), altering)
+        requests = self.requests(node.requests, altering)
+        names = dict.fromkeys(name for request in node.requests for name in request.resource.names)
+        granted = [name for name in names if name in self.granting]
+        if not granted:
+            return kernel.Adjust(*self.start(node), requests, altering)
+        halfway = self.new_exit(node, announces=False)
+
+        def wire() -> None:
+            first = [ref.name for ref in node.polled]
+            offer = kernel.Offer(*self.start(node), [self.grant_poll(n, first) for n in granted])
+            link = kernel.Activity(self.run, node.name, node.origin.span, offer, None, None, None)
+            halfway.connect([link], 1, None)
+
+        self.wiring.append(wire)
+        return kernel.Adjust(self.run, halfway, requests, altering)
+
+    def make_grant(self, node: nodes.Grant) -> kernel.Stop:
+        stream = self.parts.stream(f"{node.site}/queue")
+        rule = kernel.Rule(self.run, node.queue_rule, len(node.queues), stream)
+        grant = kernel.Grant(*self.start(node), self.requests(node.requests)[0], rule)
+        self.wiring.append(
+            lambda: grant.draw_on(
+                [*map(self.queue, node.queues)], [*map(self.target, node.targets)]
+            )
+        )
+        return grant
+
+    def grant_poll(self, resource: str, first: list[str]) -> kernel.GrantPoll:
+        names = self.granting[resource]
+        stops = [self.stops[name] for name in dict.fromkeys([*first, *names]) if name in names]
+        return kernel.GrantPoll(self.run, [s for s in stops if isinstance(s, kernel.Grant)])
+
+    def watch_for_grants(self) -> None:
+        """Units that a shift or a hook adds pass no FREE or ALTER node."""
+        for name in self.granting:
+            if self.network.resources[name].shift or calls_python(self.network):
+                self.parts.level("NNRSC", name).watch(self.grant_poll(name, []))
 
     def make_swing(self, node: nodes.Open | nodes.Close) -> kernel.Stop:
         gates = self.parts.choice(node.gate, self.parts.gates)
@@ -427,6 +494,7 @@ _MAKERS: dict[type[nodes.Node], Callable[[Assembly, Any], kernel.Stop]] = {
     nodes.Goon: Assembly.make_goon,
     nodes.Collect: Assembly.make_collect,
     nodes.Match: Assembly.make_match,
+    nodes.Grant: Assembly.make_grant,
     nodes.Select: Assembly.make_select,
     nodes.Accumulate: Assembly.make_accumulate,
     nodes.Batch: Assembly.make_batch,

@@ -28,6 +28,7 @@ from netsim.language.filing import Files
 from netsim.language.form import Form
 from netsim.language.keywords import NODES
 from netsim.language.nodes import LOWER_NODE, Draft
+from netsim.language.qgert.wording import in_deck_terms
 from netsim.language.reader import Program
 from netsim.language.records import Records
 from netsim.language.references import declare_one
@@ -43,6 +44,7 @@ from netsim.limits import Limits
 from netsim.network import checks
 from netsim.network.declarations import Meter
 from netsim.network.expressions import Attribute, Constant, Figure, Variable, walk
+from netsim.network.grants import check_grants
 from netsim.network.graph import Network
 from netsim.network.metrics import is_public, loosely, metric_names
 from netsim.network.nodes import Assignment, Enter
@@ -77,6 +79,8 @@ def lower(program: Program, settings: Settings, limits: Limits) -> Lowered:
         found += stage.scope.diagnostics
         if stage.scope.failed:
             break
+    if any(statement.card for statement in program.statements):
+        found = list(map(in_deck_terms, found))
     diagnostics = in_order(found)
     errors = [item for item in diagnostics if item.severity == "error"]
     if errors and all(item.span and item.span.source.name == OUTSIDE for item in errors):
@@ -142,7 +146,7 @@ class _Stage:
             if not draft.form.failed:
                 with scope.reporting():
                     item.node = LOWER_NODE[draft.form.keyword](draft)
-        wiring = Wiring(scope, self.listed)
+        wiring = Wiring(scope, self.listed, self.each("REPLACE"))
         self.suppliers.finish(wiring.nodes.values())
         self.read_the_rest()
         self.network = self.assemble(Span(program.source, 0, 0), wiring)
@@ -317,6 +321,7 @@ class _Stage:
             limits=scope.limits,
             nodes=wiring.nodes,
             activities=tuple(wiring.activities),
+            replacements=tuple(wiring.replacements),
             files=self.files.finish(),
             resources=self.suppliers.resources,
             gates=self.suppliers.gates,
@@ -365,7 +370,7 @@ class _Stage:
             scope.report(warning(self.control.carried_over, message, "the report pools the runs"))
         if not scope.failed:
             self.check_figures()
-            found = checks.check(network)
+            found = [*checks.check(network), *check_grants(network)]
         else:
             # What is missing from the network could only lift this doubt by changing a capacity.
             certain = not self.each("ALTER", "SHIFT", "EVENT") and not scope.doubtful

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from netsim.diagnostics import warning
@@ -43,7 +43,8 @@ class Draft:
             name=self.name,
             labelled=self.labelled,
             most=form.most(most),
-            origin=form.origin(),
+            origin=replace(form.origin(), card=form.statement.card),
+            part_of=form.statement.part_of,
             site=f"{form.context.site}[{','.join(form.context.loop)}]",
             **{**self.filing, **fields},
         )
@@ -107,11 +108,16 @@ def _queue(draft: Draft) -> nodes.Node:
     count = form.whole(initial, "the initial number", 0, 0, form.scope.limits.entities)
     if count and draft.filing["file"].position is not None:
         form.refuse(initial, "a queue with several files cannot start with entities", "CREATE them")
+    rest = [term for term in form.fields[3:] if term]
+    store = any(term.name == "NONE" for term in rest)
+    labels: list[Term | None] = [t for t in rest if t.kind != "assignment" and t.name != "NONE"]
     return draft.build(
         nodes.Queue,
         initial=count,
         capacity=room,
-        takers=_fixed_labels(form, "takers", form.fields[3:]),
+        takers=_fixed_labels(form, "takers", labels),
+        assignments=_assignments(form, [term for term in rest if term.kind == "assignment"]),
+        store=store,
         **_overflow(form, overflow),
     )
 
@@ -200,6 +206,9 @@ def _adjust(draft: Draft) -> nodes.Node:
         and (last.kind == "number" or last.name in form.scope.params)
     ):
         most = fields.pop()
+    polls = [term for term in fields if term and term.callee == "POLL"]
+    polled = _fixed_labels(form, "polled", [label for term in polls for label in term.arguments])
+    fields = [term for term in fields if term not in polls]
     form.required(fields[0] if fields else None, "a resource")
     for term in fields:
         form.note("requests", term)
@@ -212,7 +221,8 @@ def _adjust(draft: Draft) -> nodes.Node:
                 term.fail(f"ALLOC rule {rule} is not declared", "name the resources to free")
             for item in [term] if rule is None else suppliers.rules[rule][1]:
                 requests.append(suppliers.request(item, changing=altering))
-    return draft.build(nodes.Alter if altering else nodes.Free, most, requests=tuple(requests))
+    kind = nodes.Alter if altering else nodes.Free
+    return draft.build(kind, most, requests=tuple(requests), polled=polled)
 
 
 def _swing(draft: Draft) -> nodes.Node:
@@ -230,6 +240,10 @@ def _assign(draft: Draft) -> nodes.Node:
     )
     most = fields.pop() if is_most else None
     form.required(fields[0] if fields else None, "something to assign")
+    return draft.build(nodes.Assign, most, assignments=_assignments(form, fields))
+
+
+def _assignments(form: Form, fields: list[Term]) -> tuple[nodes.Assignment, ...]:
     found = []
     for term in fields:
         form.note("assignments", term)
@@ -237,7 +251,7 @@ def _assign(draft: Draft) -> nodes.Node:
             if term.kind != "assignment":
                 term.fail(f"{term.written} assigns nothing", "write variable=value")
             found += assignments(form.lowering, term[0], term[1])
-    return draft.build(nodes.Assign, most, assignments=tuple(found))
+    return tuple(found)
 
 
 def _goon(draft: Draft) -> nodes.Node:
@@ -279,6 +293,29 @@ def _match(draft: Draft) -> nodes.Node:
     form.required(form.fields[1] if len(form.fields) > 1 else None, "its queues")
     measure = form.attempt(form.measure, key, ZERO)
     return draft.build(nodes.Match, key=measure, queues=tuple(queues), targets=tuple(targets))
+
+
+def _grant(draft: Draft) -> nodes.Node:
+    form = draft.form
+    rule, resource = form.take("queue rule", "requests", more=True)
+    request = draft.suppliers.waited_for(form.required(resource, "a resource"))
+    if request.resource.position is not None:
+        form.refuse(resource, "this resource must be known before the run", "use one GRANT each")
+    form.required(form.fields[-1] if len(form.fields) > 2 else None, "its queues")
+    queues, targets = [], []
+    for term in form.listed(form.fields[2:]):
+        queue, target = parts_of(term, 2, "queue/label")
+        if queue is None or target is None:
+            term.fail("GRANT needs a queue and where its entities go", "write queue/label")
+        queues.append(refer_fixed(form.lowering, "node", queue))
+        targets.append(refer(form.lowering, "node", target))
+    return draft.build(
+        nodes.Grant,
+        requests=(request,),
+        queue_rule=form.option(rule, QUEUE_RULES[:-1], "POR"),
+        queues=tuple(queues),
+        targets=tuple(targets),
+    )
 
 
 def _save(form: Form, term: Term | None, default: str) -> nodes.Save:
@@ -412,6 +449,7 @@ LOWER_NODE: dict[str, Callable[[Draft], nodes.Node]] = {
     "COLCT": _collect,
     "MATCH": _match,
     "SELECT": _select,
+    "GRANT": _grant,
     "ACCUMULATE": _accumulate,
     "BATCH": _batch,
     "UNBATCH": _unbatch,

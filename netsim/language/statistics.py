@@ -57,7 +57,7 @@ class Statistics:
                 earlier,
                 name=name,
                 number=number,
-                title=earlier.title or text,
+                title=earlier.title or text or (form.statement.comment if number else ""),
                 histogram=earlier.histogram or statistic.histogram,
             )
             names.append(name)

@@ -27,7 +27,8 @@ class Statement:
     """`bracket` and `tag` are the `(...)` and `/...` that follow some keywords.
 
     `site` identifies it to the random streams. A `broken` one has been reported, and has no fields.
-    A FOR has a `body`, and an inline TABLE has `rows`.
+    A FOR has a `body`, and an inline TABLE has `rows`. One that stands for a Q-GERT card has
+    its keyword in `card`, and `part_of` as a Node has.
     """
 
     keyword: str
@@ -41,3 +42,5 @@ class Statement:
     broken: bool = False
     body: list[Statement] = field(default_factory=list)
     rows: list[Span] = field(default_factory=list)
+    card: str = ""
+    part_of: str | None = None

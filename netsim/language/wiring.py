@@ -12,6 +12,7 @@ from netsim.language.form import Form, only_argument
 from netsim.language.references import declare_shared, refer_fixed
 from netsim.language.scope import Scope
 from netsim.language.values import Term
+from netsim.network.declarations import Replacement
 from netsim.network.expressions import Constant, Ref
 from netsim.network.nodes import (
     Activity,
@@ -19,12 +20,15 @@ from netsim.network.nodes import (
     Create,
     Enter,
     Filing,
+    Grant,
     Match,
     Node,
     Queue,
     Select,
     Terminate,
 )
+
+Taker = Match | Select | Grant
 
 
 @dataclass
@@ -57,7 +61,7 @@ class Listed:
 class Wiring:
     """`nodes` lacks any that could not be lowered, and then `activities` may lack some too."""
 
-    def __init__(self, scope: Scope, listed: Sequence[Listed]) -> None:
+    def __init__(self, scope: Scope, listed: Sequence[Listed], changes: Sequence[Form]) -> None:
         self.scope = scope
         self.nodes = {item.name: item.node for item in listed if item.node}
         self.activities: list[Activity] = []
@@ -65,10 +69,14 @@ class Wiring:
             if isinstance(item.node, Select):
                 self.nodes[item.name] = replace(item.node, routes=self.routes(item, item.node))
         for node in list(self.nodes.values()):
-            if isinstance(node, Match | Select):
+            if isinstance(node, Taker):
                 self.tie(node)
         for item, following in zip(listed, [*listed[1:], None], strict=False):
             self.connect(item, following)
+        self.replacements: list[Replacement] = []
+        for form in changes:
+            with scope.reporting():
+                self.replacements.append(self.replacement(form))
         self.check_targets()
         self.check_files()
 
@@ -82,10 +90,10 @@ class Wiring:
         )
         return not (item.branches or named or select.queue_rule == "ASM")
 
-    def tie(self, node: Match | Select) -> None:
+    def tie(self, node: Taker) -> None:
         """A queue need not name the node that draws on it, but may, to rank several."""
         seen = set()
-        draws = isinstance(node, Match) or not node.routes
+        draws = not (isinstance(node, Select) and node.routes)
         if draws and isinstance(node, Bounded) and (node.blocks or node.balk):
             self.complain(
                 node.origin.span,
@@ -106,6 +114,11 @@ class Wiring:
                 self.complain(ref.span, f"{ref.name} has several files", "use one QUEUE for each")
             elif ref.name in seen:
                 self.complain(ref.span, f"{ref.name} is listed twice", "list each queue once")
+            elif draws and queue.store:
+                self.complain(ref.span, f"nothing leaves {ref.name}", "remove its NONE")
+            elif not draws and queue.assignments:
+                message = f"{ref.name} makes assignments, which a SELECT in front would pass over"
+                self.complain(ref.span, message, "make them before the SELECT")
             elif draws and node.name not in (taker.name for taker in queue.takers):
                 takers = (*queue.takers, Ref((node.name,), None, ref.span))
                 self.nodes[ref.name] = replace(queue, takers=takers)
@@ -113,8 +126,8 @@ class Wiring:
 
     def connect(self, item: Listed, following: Listed | None) -> None:
         node = self.nodes.get(item.name)
-        has_no_exit = isinstance(node, Terminate | Match) or (
-            isinstance(node, Queue) and bool(node.takers)
+        has_no_exit = isinstance(node, Terminate | Match | Grant) or (
+            isinstance(node, Queue) and bool(node.takers or node.store)
         )
         if node and has_no_exit and item.branches:
             message = f"no entity leaves this {node.keyword} by an activity"
@@ -146,7 +159,7 @@ class Wiring:
     def can_be_entered(self, node: Node | None) -> bool:
         if isinstance(node, Select):
             return node.routes
-        return not isinstance(node, Create | Enter | Match)
+        return not isinstance(node, Create | Enter | Match | Grant)
 
     def activity(
         self, branch: Branch, item: Listed, node: Node | None, following: Listed | None
@@ -172,13 +185,23 @@ class Wiring:
         if target is None:
             raise ModelError
         return Activity(
-            origin=form.origin(),
+            origin=replace(form.origin(), card=form.statement.card),
             source=item.name,
             target=target,
             meter=branch.meter,
             servers=servers,
             **found,
         )
+
+    def replacement(self, form: Form) -> Replacement:
+        labels = form.take("old", "new")
+        activity = refer_fixed(form.lowering, "activity", form.required(form.tag, "an activity"))
+        old, new = (
+            refer_fixed(form.lowering, "node", form.required(term, "two labels")) for term in labels
+        )
+        if old.name == new.name:
+            form.refuse(labels[1], f"{old.name} cannot take its own place", "name another node")
+        return Replacement(activity.name, old, new, form.origin())
 
     def timing(self, form: Form, term: Term | None) -> dict[str, Any]:
         if term and term.callee == "REL":
@@ -244,9 +267,9 @@ class Wiring:
     def check_takers(self, queue: Queue) -> None:
         for ref in queue.takers:
             taker = self.nodes.get(ref.name)
-            if not isinstance(taker, Match | Select):
+            if not isinstance(taker, Taker):
                 if taker:
-                    message = f"{ref.name} is not a SELECT or a MATCH"
+                    message = f"{ref.name} is not a SELECT, a MATCH or a GRANT"
                     self.complain(ref.span, message, "lead there with an activity")
             elif not self.scope.failed and queue.name not in (q.name for q in taker.queues):
                 message = f"{ref.name} does not list this queue"
@@ -257,6 +280,7 @@ class Wiring:
 
     def check_targets(self) -> None:
         refs = [activity.target for activity in self.activities]
+        refs += [ref for change in self.replacements for ref in (change.old, change.new)]
         for node in self.nodes.values():
             refs += [ref for _, ref in node.links()]
             if isinstance(node, Queue):
@@ -266,7 +290,7 @@ class Wiring:
                 if not self.can_be_entered(target):
                     hint = (
                         "lead them to one of its queues"
-                        if isinstance(target, Match | Select)
+                        if isinstance(target, Taker)
                         else "label a GOON after it instead"
                     )
                     self.complain(

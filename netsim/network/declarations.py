@@ -63,6 +63,16 @@ class Meter:
 
 
 @dataclass(frozen=True)
+class Replacement:
+    """Whenever an activity of that name ends, node `new` takes the place of node `old`."""
+
+    activity: str
+    old: Ref
+    new: Ref
+    origin: Origin
+
+
+@dataclass(frozen=True)
 class Histogram:
     cells: int
     low: float

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -11,6 +11,7 @@ import networkx as nx
 
 from netsim.diagnostics import Span
 from netsim.limits import Limits
+from netsim.network.cards import folded_activities, folded_nodes, whole
 from netsim.network.declarations import (
     Entry,
     File,
@@ -19,6 +20,7 @@ from netsim.network.declarations import (
     Meter,
     Monitor,
     Output,
+    Replacement,
     Resource,
     Seed,
     Series,
@@ -26,7 +28,7 @@ from netsim.network.declarations import (
     Storage,
 )
 from netsim.network.expressions import Expression, walk
-from netsim.network.nodes import Activity, Assignment, Match, Node, Select
+from netsim.network.nodes import Activity, Assignment, Grant, Match, Node, Select
 
 N = TypeVar("N", bound=Node)
 
@@ -45,6 +47,7 @@ class Network:
 
     nodes: Mapping[str, Node]
     activities: tuple[Activity, ...]
+    replacements: tuple[Replacement, ...]
     files: Mapping[str, File]
     resources: Mapping[str, Resource]
     gates: Mapping[str, Gate]
@@ -69,7 +72,7 @@ class Network:
     def graph(self) -> nx.MultiDiGraph[str]:
         """Nodes have `kind` (the keyword) and `record`. Edges have `kind`, and may have `record`.
 
-        An edge's kind is activity, balk, timeout, preempt, feed, match or route.
+        An edge's kind is activity, balk, timeout, preempt, feed, match, grant, route or replace.
         """
         graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
         for node in self.nodes.values():
@@ -81,11 +84,29 @@ class Network:
             for kind, ref in node.links():
                 for target in ref.names:
                     graph.add_edge(node.name, target, kind=kind)
-            if isinstance(node, Match) or (isinstance(node, Select) and not node.routes):
+            if isinstance(node, Match | Grant) or (isinstance(node, Select) and not node.routes):
                 for queue in node.queues:
                     graph.add_edge(queue.name, node.name, kind="feed")
+        for change in self.replacements:
+            graph.add_edge(change.old.name, change.new.name, kind="replace", record=change)
         nx.freeze(graph)
         return graph
+
+    @cached_property
+    def folded(self) -> Network:
+        """With one node for each Q-GERT card: to be shown, and not to be run."""
+        nodes = self.nodes
+        if all(node.part_of is None for node in nodes.values()):
+            return self
+        return replace(
+            self,
+            nodes=folded_nodes(nodes),
+            activities=folded_activities(nodes, self.activities),
+            replacements=tuple(
+                replace(change, old=whole(nodes, change.old), new=whole(nodes, change.new))
+                for change in self.replacements
+            ),
+        )
 
     @cached_property
     def leaving(self) -> Mapping[str, list[Activity]]:

@@ -98,7 +98,9 @@ def subjects(network: Network) -> Iterator[Subject]:
     yield from (Subject("service", group.name) for group in server_groups(network))
     yield from (Subject("resource", name) for name in network.resources)
     yield from (Subject("gate", name) for name in network.gates)
-    yield from (Subject("node", name) for name, node in network.nodes.items() if node.labelled)
+    for name, node in network.nodes.items():
+        if node.labelled and node.part_of is None:
+            yield Subject("node", name)
 
 
 def metric_names(network: Network) -> list[str]:

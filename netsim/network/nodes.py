@@ -16,7 +16,7 @@ class Origin:
     """The statement that something came from, in the user's own words.
 
     `fields` has each field's text by its name. `loop` has the key of each enclosing loop: things
-    with equal `span` are one statement, repeated.
+    with equal `span` are one statement, repeated. `card` is a Q-GERT card's keyword.
     """
 
     span: Span
@@ -24,6 +24,7 @@ class Origin:
     comment: str = ""
     section: str = ""
     loop: tuple[str, ...] = ()
+    card: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,8 @@ class Save:
 class Node:
     """`name` is the label or, where there is none, something unique that no label can be.
 
-    `site` names its own random choices, and `most` is M.
+    `site` names its own random choices, and `most` is M. Where a Q-GERT card makes several nodes,
+    the last has its number and the others are `part_of` that one, or of "" if they serve all cards.
     """
 
     keyword: ClassVar[str]
@@ -87,6 +89,7 @@ class Node:
     origin: Origin
     site: str
     most: int | None = None
+    part_of: str | None = None
 
     def links(self) -> Iterator[tuple[str, Ref]]:
         """The ways in which entities leave other than by an activity, each with its kind."""
@@ -122,9 +125,13 @@ class Create(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Queue(Filing):
+    """`assignments` are made as an entity arrives. Nothing ever leaves a `store`."""
+
     keyword = "QUEUE"
     initial: int = 0
     takers: tuple[Ref, ...] = ()
+    assignments: tuple[Assignment, ...] = ()
+    store: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,14 +169,18 @@ class Preempt(Await):
 
 @dataclass(frozen=True, kw_only=True)
 class Free(Node):
+    """The GRANT nodes that are `polled` come before the resource's others."""
+
     keyword = "FREE"
     requests: tuple[Request, ...]
+    polled: tuple[Ref, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alter(Node):
     keyword = "ALTER"
     requests: tuple[Request, ...]
+    polled: tuple[Ref, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -214,6 +225,20 @@ class Match(Node):
 
     def links(self) -> Iterator[tuple[str, Ref]]:
         return (("match", target) for target in self.targets if target)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grant(Node):
+    """It has one request, of a resource that is known before the run."""
+
+    keyword = "GRANT"
+    requests: tuple[Request, ...]
+    queue_rule: str
+    queues: tuple[Ref, ...]
+    targets: tuple[Ref, ...]
+
+    def links(self) -> Iterator[tuple[str, Ref]]:
+        return (("grant", target) for target in self.targets)
 
 
 @dataclass(frozen=True, kw_only=True)

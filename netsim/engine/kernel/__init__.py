@@ -13,6 +13,7 @@ from netsim.engine.kernel.activities import (
     SignalCode,
 )
 from netsim.engine.kernel.awaiting import Adjust, Allocate, Await, Request, Swing
+from netsim.engine.kernel.detours import Changeover, Detour, Threshold, hush
 from netsim.engine.kernel.distributions import (
     Beta,
     BetaByMoments,
@@ -70,6 +71,7 @@ from netsim.engine.kernel.flow import (
     Log,
     Terminate,
 )
+from netsim.engine.kernel.grants import Grant, GrantPoll, Offer
 from netsim.engine.kernel.joins import Accumulate, Batch, Match, Saver, Unbatch
 from netsim.engine.kernel.overflow import Blocked, Bounded
 from netsim.engine.kernel.preemption import Preempt

@@ -1,0 +1,82 @@
+"""Rewriting a Q-GERT or SLAM II deck as modern text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from netsim.diagnostics import Source, UsageError
+from netsim.language.dialects import is_qgert
+from netsim.language.lower import Lowered
+from netsim.language.printer import Printed, laid_out, printed
+from netsim.language.qgert.deck import Deck
+from netsim.language.qgert.translation import translate
+from netsim.language.reader import Program
+from netsim.network.checks import calls_python
+
+_NEVER_IN_A_DECK = ("TABLE", "FOR", "DEFINE")
+_FIELDS_THAT_COUNT = {"GEN": 4, "INITIALIZE": 2}
+
+
+def converted(program: Program, lowered: Lowered) -> str:
+    """The model must have been lowered without an error."""
+    source = program.source
+    if is_qgert(source):
+        return laid_out(_from_qgert(source))
+    if any(
+        statement.keyword in _NEVER_IN_A_DECK or statement.span.source is not source
+        for statement in program.statements
+    ):
+        raise UsageError(f"{source.name} is modern text already: give a Q-GERT or SLAM II deck")
+    return laid_out(_from_slam(program, lowered))
+
+
+def _from_qgert(source: Source) -> Iterator[Printed]:
+    deck = Deck(source)
+    unsaid = {card: card.remarks for card in deck.cards if card.remarks}
+    for paragraph in translate(deck):
+        for line in paragraph:
+            for card in (line.card, *line.drawn_on):
+                yield from (Printed(comment=f" {remark}") for remark in unsaid.pop(card, ()))
+            yield Printed(line.code, line.title, line.label.text if line.label else "")
+        yield Printed()
+    for card, remarks in unsaid.items():
+        about = "" if card.keyword == "FIN" else f" {' '.join(card.span.text.split())}:"
+        yield from (Printed(comment=f"{about} {remark}") for remark in remarks)
+
+
+def _from_slam(program: Program, lowered: Lowered) -> Iterator[Printed]:
+    text = program.source.text + "\n"
+    respelled = {
+        found.span: meant[1]
+        for found in lowered.warnings
+        if found.span and (meant := re.search(r"is taken to mean (\w+)", found.message))
+    }
+    hooked = calls_python(lowered.stages[0]) is not None
+    done = 0
+    for statement in program.statements:
+        yield from _comments(text[done : text.rfind("\n", 0, statement.span.start) + 1])
+        done = text.index("\n", statement.span.end) + 1
+        if statement.keyword == "LIMITS" and not hooked:
+            yield from [Printed(comment=f" {statement.comment}")] * bool(statement.comment)
+            continue
+        fields = list(statement.fields[: _FIELDS_THAT_COUNT.get(statement.keyword)])
+        while fields and fields[-1] is None:
+            fields.pop()
+        if (
+            statement.keyword in ("COLCT", "TIMST")
+            and fields
+            and fields[0]
+            and not any(fields[1:2])
+        ):
+            # With no title, a statistic is named for its value as it is written.
+            respelled[fields[0].span] = " ".join(fields[0].span.text.split())
+        yield printed(replace(statement, fields=tuple(fields)), respelled)
+    yield from _comments(text[done:])
+
+
+def _comments(lines: str) -> Iterator[Printed]:
+    """What lies between statements. Whatever follows FIN was never read, and becomes comment."""
+    for line in lines.split("\n")[:-1]:
+        yield Printed(comment=re.sub(r"^\s*(FIN\w*\s*(;|$)|;|(?=\S))", "", line, flags=re.I))

@@ -1,0 +1,36 @@
+"""Telling a Q-GERT deck from SLAM II and modern text, by its content alone."""
+
+from __future__ import annotations
+
+import re
+
+from netsim.diagnostics import Source
+from netsim.language import reader
+from netsim.limits import Limits
+
+_CODE = re.compile(r"^[^\S\n]*([^*;\s].*)", re.M)
+_FIN = re.compile(r"FIN[A-Z]*\s*\*", re.I)
+_SLAM = re.compile(r"(\w+\s+)?(CREATE|NETWORK)\s*([,;]|$)", re.I)
+_CARD = re.compile(
+    r"(GEN[A-Z]*\s*,[^;]*\*[^;]*$|ACT[A-Z]*\s*,\s*\d+\s*,\s*\d+\s*[,*(][^;]*$"
+    r"|(SOU|REG|SIN|STA|QUE|SEL|MAT|VAS|PAR|MOD|RES|ALL|FRE|ALT)[A-Z]*\s*,\s*\d+\s*(\*|[,/(].*\*))",
+    re.I,
+)
+
+
+def is_qgert(source: Source) -> bool:
+    """A deck has FIN*, or mostly lines that look like cards and none that starts a network."""
+    lines = _CODE.findall(source.text)
+    if any(map(_FIN.match, lines)):
+        return True
+    if any(map(_SLAM.match, lines)):
+        return False
+    return 2 * sum(_CARD.match(line[:400]) is not None for line in lines) >= max(len(lines), 1)
+
+
+def read_program(source: Source, limits: Limits) -> reader.Program:
+    if not is_qgert(source):
+        return reader.read_program(source, limits)
+    from netsim.language.qgert.reader import read_deck
+
+    return read_deck(source, limits)
