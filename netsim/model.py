@@ -4,27 +4,45 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netsim import bundled
-from netsim.diagnostics import Diagnostic, ModelError, Source, error, suggestion
+from netsim.diagnostics import (
+    Diagnostic,
+    ModelError,
+    Source,
+    UsageError,
+    error,
+    listing,
+    suggestion,
+)
 from netsim.engine.loader import NOTICE
+from netsim.experiment.comparison import Comparison, compare
+from netsim.experiment.factors import Vary
 from netsim.experiment.hook_files import load_hooks
-from netsim.experiment.replication import DEFAULT_SEED, Plan, replicate
+from netsim.experiment.optimization import Optimum, optimize
+from netsim.experiment.plan import DEFAULT_SEED, Plan, Variant
+from netsim.experiment.replication import Aim, replicate
 from netsim.experiment.results import Results
-from netsim.language.decode import from_text, read_source
+from netsim.experiment.sweep import Sweep, sweep
+from netsim.experiment.warmup import DEFAULT_WINDOWS, Warmup, suggest_warmup
+from netsim.language.decode import from_text, read_source, remembering
+from netsim.language.dialects import read_program
 from netsim.language.lower import Lowered, lower
-from netsim.language.reader import read_program
 from netsim.language.settings import Settings
 from netsim.limits import Limits
 from netsim.output.records import record_paths, recording
+from netsim.variants import Variants
 
 if TYPE_CHECKING:
     import networkx
+
+# Other limits count things that the engine numbers with C ints. Python's stack bounds the nesting.
+_HIGHEST_LIMITS = {"steps": 10**18, "nesting": 150}
 
 
 class Model:
@@ -35,7 +53,10 @@ class Model:
     ) -> None:
         self._limits = limits or Limits()
         self._settings = settings or Settings()
-        self._program = read_program(source, self._limits)
+        included: dict[str, bytes] = {}
+        with remembering(included):
+            self._program = read_program(source, self._limits)
+        self._texts = (source.text, *(text.decode("latin-1") for text in included.values()))
         self._lowered = lower(self._program, self._settings, self._limits)
 
     @property
@@ -68,16 +89,122 @@ class Model:
         set: Mapping[str, object] | None = None,
         hooks: object = None,
         records: str | os.PathLike[str] | None = None,
+        antithetic: bool = False,
+        precision: Mapping[str, float | str] | None = None,
+        max_runs: int | None = None,
+        batches: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
     ) -> Results:
         """Run it. `set` applies after the scenario, and `hooks` is a module, an object or a path.
 
-        `records` is a folder for the model's series and logs. Raises ModelError if the model or
-        its run is at fault, and UsageError if an argument is.
+        `records` is a folder for the model's series and logs. `precision` maps metrics to
+        half-widths, such as 0.5 or "2%". Raises ModelError if the model or its run is at fault,
+        and UsageError if an argument is.
         """
-        if NOTICE:
-            warnings.warn(NOTICE, RuntimeWarning, stacklevel=1)
-        plan = Plan(runs, seed, until, warmup, load_hooks(hooks))
-        return self._run(plan, Settings.of(scenario, set), records)
+        plan = _plan(runs, seed, until, warmup, hooks, antithetic, jobs, scheduler)
+        aim = Aim(precision or {}, max_runs, batches)
+        return self._run(plan, Settings.of(scenario, set), records, aim)
+
+    def compare(
+        self,
+        *scenarios: str | Mapping[str, object],
+        metrics: str | Iterable[str] = (),
+        all_pairs: bool = False,
+        runs: int | None = None,
+        seed: int = DEFAULT_SEED,
+        until: float | None = None,
+        warmup: float | None = None,
+        scenario: str | None = None,
+        set: Mapping[str, object] | None = None,
+        hooks: object = None,
+        antithetic: bool = False,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Comparison:
+        """Run scenarios on common random numbers, and set each against the first.
+
+        Each is a scenario's name, "default", or some settings. With none, all are compared.
+        """
+        plan = _plan(runs, seed, until, warmup, hooks, antithetic, jobs, scheduler)
+        return compare(self._variants(), _base(scenario, set), plan, scenarios, metrics, all_pairs)
+
+    def sweep(
+        self,
+        vary: Vary,
+        *,
+        metrics: str | Iterable[str] = (),
+        checkpoint: str | os.PathLike[str] | None = None,
+        restart: bool = False,
+        runs: int | None = None,
+        seed: int = DEFAULT_SEED,
+        until: float | None = None,
+        warmup: float | None = None,
+        scenario: str | None = None,
+        set: Mapping[str, object] | None = None,
+        hooks: object = None,
+        antithetic: bool = False,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Sweep:
+        """Run every combination of the values in `vary`, such as {"CREWS": [1, 2, 3]}.
+
+        Finished cells are saved in the file `checkpoint`, and taken from it if they are there.
+        """
+        plan = _plan(runs, seed, until, warmup, hooks, antithetic, jobs, scheduler)
+        path = None if checkpoint is None else Path(checkpoint)
+        base = _base(scenario, set)
+        return sweep(self._variants(), base, plan, vary, metrics, lambda _: path, restart)
+
+    def optimize(
+        self,
+        over: Mapping[str, object],
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        subject_to: str | Iterable[str] = (),
+        budget: int | None = None,
+        runs: int | None = None,
+        seed: int = DEFAULT_SEED,
+        until: float | None = None,
+        warmup: float | None = None,
+        scenario: str | None = None,
+        set: Mapping[str, object] | None = None,
+        hooks: object = None,
+        antithetic: bool = False,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Optimum:
+        """Search the ranges in `over`, such as {"CREWS": (1, 9), "SPEED": (0.5, 2.0)}.
+
+        A constraint is a text such as "WAIT<=0.1". `budget` limits the runs in all, and `runs` are
+        those that confirm the winner.
+        """
+        plan = _plan(runs, seed, until, warmup, hooks, antithetic, jobs, scheduler)
+        base = _base(scenario, set)
+        return optimize(self._variants(), base, plan, over, minimize, maximize, subject_to, budget)
+
+    def suggest_warmup(
+        self,
+        metrics: str | Iterable[str] = (),
+        *,
+        windows: int = DEFAULT_WINDOWS,
+        runs: int | None = None,
+        seed: int = DEFAULT_SEED,
+        until: float | None = None,
+        scenario: str | None = None,
+        set: Mapping[str, object] | None = None,
+        hooks: object = None,
+        antithetic: bool = False,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Warmup:
+        """Follow some figures through the runs, window by window, and find when they settle."""
+        plan = _plan(runs, seed, until, None, hooks, antithetic, jobs, scheduler)
+        return suggest_warmup(self._variants(), _base(scenario, set), plan, metrics, windows)
+
+    def _variants(self) -> Variants:
+        return Variants(self._program, self._limits, self.scenarios, self._texts)
 
     def _under(self, settings: Settings) -> Lowered:
         return (
@@ -87,7 +214,11 @@ class Model:
         )
 
     def _run(
-        self, plan: Plan, settings: Settings, records: str | os.PathLike[str] | None = None
+        self,
+        plan: Plan,
+        settings: Settings,
+        records: str | os.PathLike[str] | None = None,
+        aim: Aim | None = None,
     ) -> Results:
         lowered = self._under(settings)
         network = lowered.stages[0]
@@ -101,6 +232,7 @@ class Model:
                 lowered.warnings,
                 settings.scenario,
                 settings.changes,
+                aim,
             )
         if records is not None:
             results._files = record_paths(network, Path(records).absolute())
@@ -109,15 +241,66 @@ class Model:
     def __repr__(self) -> str:
         return f"<Model {self._program.source.name}: {len(self.graph)} nodes>"
 
+    def _repr_svg_(self) -> str:
+        from netsim.output.diagram import as_svg
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model from a file, or a bundled one by its name. Raises ModelError if it is faulty."""
-    return Model(find_source(path, Limits()))
+        return as_svg(self._lowered.stages[0]).decode()
 
 
-def parse(text: str) -> Model:
+def _plan(
+    runs: int | None,
+    seed: int,
+    until: float | None,
+    warmup: float | None,
+    hooks: object,
+    antithetic: bool,
+    jobs: int | None,
+    scheduler: str | None,
+) -> Plan:
+    if NOTICE:
+        warnings.warn(NOTICE, RuntimeWarning, stacklevel=1)
+    plan = Plan(runs, seed, until, warmup, antithetic=antithetic, jobs=jobs, scheduler=scheduler)
+    return replace(plan, hooks=load_hooks(hooks))
+
+
+def _base(scenario: str | None, changes: Mapping[str, object] | None) -> Variant:
+    settings = Settings.of(scenario, changes)
+    return Variant(settings.scenario, settings.changes)
+
+
+def load(path: str | os.PathLike[str], *, limits: Mapping[str, float] | None = None) -> Model:
+    """Read a model from a file, or a bundled one by its name. Raises ModelError if it is faulty.
+
+    `limits` changes how much the model may ask for, as in {"entities": 10**7}.
+    """
+    chosen = limits_of(limits or {})
+    return Model(find_source(path, chosen), limits=chosen)
+
+
+def parse(text: str, *, limits: Mapping[str, float] | None = None) -> Model:
     """Read a model from its text. Files that it names are relative to the current directory."""
-    return Model(from_text(text, "<text>"))
+    return Model(from_text(text, "<text>"), limits=limits_of(limits or {}))
+
+
+def limits_of(changes: Mapping[str, float | str]) -> Limits:
+    known = [item.name for item in fields(Limits)]
+    chosen = {}
+    for given, value in changes.items():
+        name = given.strip().lower().replace("-", "_")
+        if name not in known:
+            hint = suggestion(name, known, f"there are {listing(known, len(known))}")
+            raise UsageError(f"no limit is named {given}: {hint}")
+        try:
+            number = float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = 0
+        most = _HIGHEST_LIMITS.get(name, 2 * 10**9)
+        if not 1 <= number <= most or number % 1:
+            raise UsageError(
+                f"the limit {name} is {value}, and must be a whole number from 1 to {most:,}"
+            )
+        chosen[name] = int(number)
+    return Limits(**chosen)
 
 
 def find_source(name: str | os.PathLike[str], limits: Limits) -> Source:

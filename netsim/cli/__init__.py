@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from netsim.cli import check, examples, render, run
+from netsim.cli import check, compare, convert, examples, optimize, render, run, sweep, warmup
 from netsim.cli.terminal import complain
 from netsim.diagnostics import ModelError, UsageError
 from netsim.engine.loader import COMPILED
@@ -24,7 +24,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run.run, check.check, render.render, examples.examples):
+for command in (
+    run.run,
+    check.check,
+    render.render,
+    compare.compare,
+    sweep.sweep,
+    optimize.optimize,
+    warmup.warmup,
+    convert.convert,
+    examples.examples,
+):
     app.command()(command)
 
 
@@ -50,7 +60,7 @@ def _options(
 
 
 def main() -> None:
-    """Exit status: 0 done, 1 the model or its run is at fault, 2 wrong usage."""
+    """Exit status: 0 done, 1 the model or its run is at fault, 2 wrong usage, 130 Ctrl-C."""
     try:
         app(prog_name="netsim")
     except ModelError as problem:

@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from netsim.cli import options
-from netsim.cli.terminal import complain, show, warn
-from netsim.diagnostics import ModelError, UsageError, suggestion
-from netsim.engine.loader import NOTICE
-from netsim.engine.observers import Trace
-from netsim.experiment.hook_files import load_hooks
-from netsim.experiment.replication import DEFAULT_SEED, Plan
-from netsim.network.graph import Network
+from netsim.cli.session import Session
+from netsim.cli.terminal import complain, warn
+from netsim.cli.tracing import tracing, wanted_trace
+from netsim.diagnostics import UsageError
+from netsim.experiment.naming import all_metrics, public_names
+from netsim.experiment.replication import DEFAULT_SEED, Aim, Plan
 from netsim.output.data import as_csv, as_json
-from netsim.output.files import STANDARD_OUTPUT, check_destinations, write, writing
+from netsim.output.files import STANDARD_OUTPUT
 from netsim.output.report import report
-from netsim.output.trace import HEADER, trace_line
 
 
 def run(
@@ -34,6 +28,27 @@ def run(
     scenario: options.Scenario = None,
     changes: options.Changes = None,
     hooks: options.Hooks = None,
+    antithetic: options.Antithetic = False,
+    precision: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="METRIC=H", help="Run until its half-width is H, as in 0.5 or 2%. Repeatable."
+        ),
+    ] = None,
+    max_runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Give up on a precision at this. By default, 10,000."),
+    ] = None,
+    batches: Annotated[
+        int | None, typer.Option(metavar="K", help="Make one run, with intervals from K batches.")
+    ] = None,
+    bootstrap: Annotated[
+        list[str] | None,
+        typer.Option(metavar="METRIC", help="Add an interval that allows for skew. Repeatable."),
+    ] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    limits: options.Limit = None,
     json: options.Json = None,
     csv: options.Csv = None,
     records: Annotated[
@@ -58,9 +73,13 @@ def run(
     \b
     Examples:
       netsim run sstow --runs 100 --set VEHICLES=4
+      netsim run sstow --precision MISSION_WAIT=10%
       netsim run shop.net --until 480 --trace - --trace-to 10
     """
-    plan = Plan(runs, seed, until, warmup, traced_run=trace_run)
+    plan = Plan(runs, seed, until, warmup, antithetic=antithetic, jobs=jobs, scheduler=scheduler)
+    aim = Aim(options.named("--precision", precision, "0.5"), max_runs, batches)
+    if bootstrap and batches:
+        raise UsageError("--bootstrap resamples runs, and --batches makes only one: drop either")
     if trace is None and (trace_from, trace_to, trace_node or None, trace_run) != (
         None,
         None,
@@ -68,66 +87,28 @@ def run(
         1,
     ):
         raise UsageError("a trace is filtered but not asked for: add --trace FILE")
-    opened = options.open_model(model, scenario, changes)
-    outputs = {"--json": json, "--csv": csv, "--trace": trace}
-    check_destinations(outputs, [*opened._lowered.paths, *([Path(hooks)] if hooks else [])])
-    quiet = STANDARD_OUTPUT in outputs.values()
-    warn(opened.warnings)
-    if NOTICE:
-        complain(f"note: {NOTICE}")
+    opened = options.open_model(model, scenario, changes, limits)
+    session = Session(opened, plan, hooks, {"--json": json, "--csv": csv, "--trace": trace})
     stages = opened._lowered.stages
-    network = stages[min(trace_run, len(stages)) - 1]
-    wanted = _wanted_trace(network, trace_from, trace_to, trace_node)
-    if trace is None and not quiet and any(monitor.kind == "TRACE" for monitor in network.monitors):
+    skewed = all_metrics(bootstrap, public_names(stages[0])) if bootstrap else ()
+    network = stages[min((trace_run - 1) // plan.group, len(stages) - 1)]
+    wanted = wanted_trace(network, trace_from, trace_to, trace_node)
+    asks = any(monitor.kind == "TRACE" for monitor in network.monitors)
+    if trace is None and asks and not session.quiet and scheduler is None:
         trace = STANDARD_OUTPUT
-    with _tracing(trace, wanted) as tracer:
-        results = opened._run(
-            replace(plan, hooks=load_hooks(hooks), trace=tracer), opened._settings, records
+    with tracing(trace, wanted) as tracer:
+        session.plan = replace(session.plan, trace=tracer, traced_run=trace_run)
+        results = session.attend(
+            lambda plan: opened._run(plan, opened._settings, records, aim),
+            watched=trace != STANDARD_OUTPUT,
         )
-    for name, render in ((json, as_json), (csv, as_csv)):
-        if name is not None:
-            write(name, render(results))
-    if not quiet:
-        show(report(results))
+    intervals = {name: results[name].bootstrap() for name in skewed}
+    session.deliver(
+        lambda: report(results, intervals),
+        json=lambda: as_json(results, intervals),
+        csv=lambda: as_csv(results),
+    )
     warn(found for found in results.warnings if found not in opened.warnings)
-
-
-def _wanted_trace(
-    network: Network, first: float | None, last: float | None, nodes: list[str] | None
-) -> Trace:
-    """What the options ask for, and where they are silent, what MONTR,TRACE does."""
-    wanted = Trace(print)
-    for monitor in network.monitors:
-        if monitor.kind == "TRACE":
-            labels = frozenset(ref.name for ref in monitor.nodes)
-            wanted = Trace(print, monitor.times.first, monitor.times.last, labels)
-    known = {form for name in network.nodes for form in (name, name.partition("[")[0])}
-    for name in map(str.upper, nodes or []):
-        if name not in known:
-            raise UsageError(f"no node is named {name}: {suggestion(name, known, 'give a label')}")
-    if first is not None and last is not None and not first <= last:
-        raise UsageError("--trace-from is after --trace-to")
-    if (first, last) != (None, None):
-        wanted = replace(
-            wanted,
-            first=-math.inf if first is None else first,
-            last=math.inf if last is None else last,
-        )
-    return replace(wanted, nodes=frozenset(map(str.upper, nodes))) if nodes else wanted
-
-
-@contextmanager
-def _tracing(name: str | None, wanted: Trace) -> Iterator[Trace | None]:
-    """A run that fails still leaves its trace, which is when one is most wanted."""
-    if name is None:
-        yield None
-        return
-    failure = None
-    with writing(name) as file:
-        file.write(HEADER.encode())
-        try:
-            yield replace(wanted, write=lambda step: file.write(trace_line(step).encode()))
-        except ModelError as problem:
-            failure = problem
-    if failure:
-        raise failure
+    if results.interrupted and records:
+        complain("note: records are written only when every run has finished")
+    session.end()

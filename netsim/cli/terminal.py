@@ -13,6 +13,8 @@ def _write(stream: TextIO, text: str) -> None:
     encoding = stream.encoding or "utf-8"
     if not "±".encode(encoding, "ignore"):
         text = text.replace("±", "~")
+    if not "▁".encode(encoding, "ignore"):
+        text = text.translate(str.maketrans("▁▂▃▄▅▆▇█", "_.,-=+*#"))
     stream.write(text.encode(encoding, "replace").decode(encoding))
     stream.flush()
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import sys
 import traceback
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.machinery import SourceFileLoader
 from importlib.util import module_from_spec, spec_from_loader
 from pathlib import Path
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 
 from netsim.diagnostics import ModelError, UsageError, error, listing
 from netsim.engine.hooks import FUNCTIONS
@@ -26,6 +28,16 @@ def load_hooks(hooks: object) -> object:
     if hooks is not None and not any(hasattr(hooks, name) for name in FUNCTIONS):
         raise UsageError(f"the hooks define none of {listing(FUNCTIONS)}")
     return hooks
+
+
+def source_of(hooks: object) -> list[str]:
+    """As much of the hooks' text as can be found, to tell whether they have changed."""
+    functions = [getattr(hooks, name) for name in FUNCTIONS if hasattr(hooks, name)]
+    texts = []
+    for part in [hooks] if isinstance(hooks, ModuleType) else functions:
+        with suppress(OSError, TypeError):
+            texts.append(inspect.getsource(part))
+    return texts
 
 
 def _import(path: Path) -> object:

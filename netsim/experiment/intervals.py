@@ -1,4 +1,4 @@
-"""Means and confidence intervals over independent runs."""
+"""Means and confidence intervals, over independent runs or over antithetic pairs of runs."""
 
 from __future__ import annotations
 
@@ -7,24 +7,101 @@ from collections.abc import Sequence
 from functools import cache
 
 CONFIDENCE = 0.95
+_RESAMPLES = 9_999
 
 
 @cache
 def t_quantile(probability: float, degrees: int) -> float:
-    from scipy.special import stdtrit
+    """Student's quantile, from one half up. Importing SciPy's takes longer than most reports.
 
-    return float(stdtrit(degrees, probability))
+    Newton's method on the angle of the finite series in Abramowitz and Stegun, 26.7.3 and 26.7.4.
+    The series is concave in the angle, so the steps rise to the root.
+    """
+    height = 2 * math.exp(math.lgamma((degrees + 1) / 2) - math.lgamma(degrees / 2))
+    angle = 0.0
+    for _ in range(100):
+        sine, cosine = math.sin(angle), math.cos(angle)
+        term, total = cosine ** (degrees % 2), 0.0
+        for power in range(degrees % 2, degrees - 1, 2):
+            total += term
+            term *= cosine * cosine * (power + 1) / (power + 2)
+        inside = (angle + sine * total) * 2 / math.pi if degrees % 2 else sine * total
+        step = (2 * probability - 1 - inside) * math.sqrt(math.pi) / height
+        step /= cosine ** (degrees - 1)
+        if step <= 1e-12 * angle:
+            break
+        angle += step
+    return math.sqrt(degrees) * math.tan(angle)
 
 
-def summarise(values: Sequence[float]) -> tuple[float, float, float]:
+def _defined(values: Sequence[float]) -> Sequence[float]:
+    return [v for v in values if not math.isnan(v)] if math.isnan(sum(values)) else values
+
+
+def _pairs(values: Sequence[float]) -> list[Sequence[float]]:
+    found = (_defined(values[i : i + 2]) for i in range(0, len(values), 2))
+    return [pair for pair in found if pair]
+
+
+def estimate(values: Sequence[float], paired: bool = False) -> tuple[float, float, float, int]:
+    """Leaving out NaN: the mean, the standard deviation, the standard error and its degrees."""
+    defined = _defined(values)
+    count = len(defined)
+    if not count:
+        return math.nan, math.nan, math.nan, 0
+    if math.isinf(largest := max(map(abs, defined))):
+        return sum(defined), math.nan, math.nan, 0
+    if min(defined) == max(defined):
+        mean = defined[0]
+    elif largest < 1e290:
+        mean = math.fsum(defined) / count
+    else:
+        mean = math.fsum(value / count for value in defined)
+    if count == 1:
+        return mean, math.nan, math.nan, 0
+    deviation = math.dist(defined, [mean] * count) / math.sqrt(count - 1)
+    if not paired:
+        return mean, deviation, deviation / math.sqrt(count), count - 1
+    # The error of a ratio of sums. It is that of the pairs' means when every pair is whole.
+    misses = [sum(pair) - mean * len(pair) for pair in _pairs(values)]
+    if len(misses) == 1:
+        return mean, deviation, math.nan, 0
+    spread = math.hypot(*misses) * math.sqrt(len(misses) / (len(misses) - 1))
+    return mean, deviation, spread / count, len(misses) - 1
+
+
+def summarise(
+    values: Sequence[float], paired: bool = False, confidence: float = CONFIDENCE
+) -> tuple[float, float, float]:
     """The mean, standard deviation and half-width of the values that are not NaN."""
-    defined = [value for value in values if not math.isnan(value)]
-    if not defined:
-        return math.nan, math.nan, math.nan
-    # Taken about the first value, so that equal values have exactly that mean and no spread.
-    mean = defined[0] + math.fsum(value - defined[0] for value in defined) / len(defined)
-    if len(defined) == 1:
-        return mean, math.nan, math.nan
-    deviation = math.hypot(*(value - mean for value in defined)) / math.sqrt(len(defined) - 1)
-    factor = t_quantile((1 + CONFIDENCE) / 2, len(defined) - 1) if deviation else 0.0
-    return mean, deviation, factor * deviation / math.sqrt(len(defined))
+    mean, deviation, error, degrees = estimate(values, paired)
+    factor = t_quantile((1 + confidence) / 2, degrees) if error > 0 else 0.0
+    return mean, deviation, factor * error
+
+
+def bootstrap(values: Sequence[float], paired: bool = False) -> tuple[float, float]:
+    """The studentised bootstrap interval of the mean. The same values give the same interval."""
+    import numpy as np
+
+    mean, _, error, _ = estimate(values, paired)
+    if not error > 1e-12 * abs(mean):
+        return mean - error, mean + error
+    groups = _pairs(values) if paired else [[value] for value in _defined(values)]
+    sizes = np.array([len(group) for group in groups], dtype=float)
+    misses = np.array([sum(group) for group in groups]) - mean * sizes
+    count = len(groups)
+    random = np.random.default_rng(0)
+    shifts, errors = np.empty(_RESAMPLES), np.empty(_RESAMPLES)
+    step = max(1, 500_000 // count)
+    for start in range(0, _RESAMPLES, step):
+        part = slice(start, min(start + step, _RESAMPLES))
+        picks = random.integers(count, size=(part.stop - start, count))
+        drawn, weights = misses[picks], sizes[picks]
+        runs = weights.sum(axis=1)
+        shifts[part] = drawn.sum(axis=1) / runs
+        spread = np.linalg.norm(drawn - shifts[part, None] * weights, axis=1)
+        errors[part] = spread * math.sqrt(count / (count - 1)) / runs
+    # A resample of equal values has no error of its own, and would push a limit to infinity.
+    errors[errors < 1e-9 * error] = error
+    low, high = np.quantile(shifts / errors, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
+    return mean - float(high) * error, mean - float(low) * error

@@ -2,83 +2,73 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby
-from numbers import Integral, Real
 
-from netsim.diagnostics import Diagnostic, ModelError, Source, Span, UsageError, in_order
-from netsim.engine.observers import Observers, Trace
-from netsim.engine.simulation import MOST_SUMMARIES, Outcome, Simulation
-from netsim.experiment.results import Figures, Record, Results
+from netsim.diagnostics import Diagnostic, UsageError, in_order
+from netsim.engine.simulation import MOST_SUMMARIES
+from netsim.experiment import batches, precision
+from netsim.experiment.dispatch import Dispatcher, Order
+from netsim.experiment.naming import public_names
+from netsim.experiment.plan import (
+    DEFAULT_SEED,
+    Built,
+    Plan,
+    Variant,
+    check_count,
+    identity,
+    one_model,
+    planned,
+    runnable,
+)
+from netsim.experiment.results import Figures, Interrupted, Record, Results
+from netsim.experiment.tasks import MOST_RECORDED_ROWS, Request
 from netsim.experiment.warnings import about_monitors, growing_files, noticed
-from netsim.network.checks import calls_python
-from netsim.network.declarations import Monitor, Times
-from netsim.network.expressions import shape
-from netsim.network.flow import endless
 from netsim.network.graph import Network
 
-DEFAULT_SEED = 1
-MOST_RECORDED_ROWS = 1000
+__all__ = [
+    "DEFAULT_SEED",
+    "MOST_RECORDED_ROWS",
+    "Aim",
+    "Plan",
+    "planned",
+    "replicate",
+    "results_of",
+]
 
 
 @dataclass(frozen=True)
-class Plan:
-    """How to run. None leaves a thing as the model has it. `traced_run` counts from 1.
+class Aim:
+    """Where the intervals come from, if not from a fixed number of runs."""
 
-    `record` gets every row of every record, in order: the run from 1, its name, the time, the row.
-    """
+    precision: Mapping[str, float | str] = field(default_factory=dict)
+    max_runs: int | None = None
+    batches: int | None = None
 
-    runs: int | None = None
-    seed: int = DEFAULT_SEED
-    until: float | None = None
-    warmup: float | None = None
-    hooks: object = None
-    trace: Trace | None = None
-    traced_run: int = 1
-    record: Callable[[int, str, float, Sequence[float | str]], object] | None = None
-
-    def __post_init__(self) -> None:
-        if self.runs is not None and not (isinstance(self.runs, Integral) and self.runs >= 1):
-            raise UsageError(f"runs is {self.runs!r}, and must be a whole number from 1")
-        if not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**64):
-            raise UsageError(f"seed is {self.seed!r}, and must be a whole number from 0 to 2**64-1")
-        for name, time in (("until", self.until), ("warmup", self.warmup)):
-            if time is not None and not (isinstance(time, Real) and math.isfinite(time)):
-                raise UsageError(f"{name} is {time!r}, and must be a time")
-
-
-def planned(network: Network, plan: Plan) -> Network:
-    """The network with the plan's end time and warm-up. Raises if it could not be run so."""
-    until = network.until if plan.until is None else float(plan.until)
-    monitors = network.monitors
-    for name, time in (("until", plan.until), ("warmup", plan.warmup)):
-        if time is not None and time < network.start:
+    def check(self, plan: Plan) -> None:
+        check_count("max-runs", self.max_runs, 2 * plan.group)
+        check_count("batches", self.batches, 2)
+        if self.max_runs and not self.precision:
+            raise UsageError("max-runs limits the runs for a precision, and none is asked for")
+        if self.max_runs and self.max_runs < (plan.runs or 0):
             raise UsageError(
-                f"{name} is {time:g}, which is before the start time, {network.start:g}"
+                f"max-runs is {self.max_runs}, fewer than the {plan.runs} to start with"
             )
-    if plan.warmup is not None:
-        if until is not None and plan.warmup >= until:
+        if self.batches and ((plan.runs or 1) > 1 or plan.antithetic or self.precision):
             raise UsageError(
-                f"the warm-up, {plan.warmup:g}, leaves nothing of a run that ends at {until:g}"
+                "batches are for one long run: leave out runs, antithetic and precision"
             )
-        text = f"--warmup {plan.warmup:g}"
-        clear = Monitor(
-            "CLEAR", Times(float(plan.warmup)), Span(Source("--warmup", text), 0, len(text))
-        )
-        monitors = (*(monitor for monitor in monitors if monitor.kind != "CLEAR"), clear)
-    if (
-        until is None
-        and plan.hooks is None
-        and not calls_python(network)
-        and (never := endless(network))
-    ):
-        raise ModelError(never)
-    if (until, monitors) == (network.until, network.monitors):
-        return network
-    return replace(network, until=until, monitors=monitors)
+        if self.batches and self.batches > batches.MOST_BATCHES:
+            raise UsageError(f"there can be at most {batches.MOST_BATCHES:,} batches: 20 is usual")
+
+
+@dataclass(frozen=True)
+class _Ready:
+    built: Built
+
+    def build(self, variant: Variant) -> Built:
+        return self.built
 
 
 def replicate(
@@ -87,57 +77,76 @@ def replicate(
     warnings: Sequence[Diagnostic] = (),
     scenario: str | None = None,
     changes: tuple[str, ...] = (),
+    aim: Aim | None = None,
 ) -> Results:
-    """Run n uses stage n, and the last stage serves for all later runs."""
-    runs = int(plan.runs or stages[0].runs or len(stages))
+    """Run n uses stage n, and the last stage serves for all later runs.
+
+    Ctrl-C raises Interrupted, with the runs before the first that had not finished.
+    """
+    aim = aim or Aim()
+    aim.check(plan)
+    runs = 1 if aim.batches else plan.whole_groups(plan.runs or stages[0].runs or len(stages))
+    targets = precision.targets_of(aim.precision, public_names(stages[0])) if aim.precision else []
+    most = (aim.max_runs or max(precision.MOST_RUNS, runs)) // plan.group * plan.group
+    if targets:
+        runs = min(max(runs, precision.FIRST_OBSERVATIONS * plan.group), most)
     if plan.trace and plan.traced_run > runs:
         raise UsageError(f"run {plan.traced_run} cannot be traced, as there are only {runs}")
-    networks = {stage: planned(stage, plan) for stage in dict.fromkeys(stages[:runs])}
-    if plan.hooks is None and (needed := calls_python(stages[0])):
-        raise ModelError(needed)
-    simulations = {stage: Simulation(network, plan.hooks) for stage, network in networks.items()}
-    series: dict[str, list[list[float | str]]] = {s.name: [] for s in stages[0].series if s.printed}
+    ready = _Ready(Built(tuple(stages if targets else stages[:runs]), tuple(warnings)))
+    built = runnable(ready.built, plan)
+    if targets or plan.antithetic:
+        one_model(built, "a precision" if targets else "antithetic pairs")
 
-    def keep(run: int, name: str, time: float, row: list[float | str]) -> None:
-        if plan.record:
-            plan.record(run + 1, name, time, row)
-        if run == 0 and name in series and len(series[name]) <= MOST_RECORDED_ROWS:
-            series[name].append([time, *row])
+    order = Order(Request(Variant(scenario, changes), int(plan.seed)), runs, built=built)
+    found: list[Diagnostic] = []
+    try:
+        with Dispatcher(ready, plan) as dispatcher:
+            dispatcher.complete(order)
+            while targets:
+                sample = Figures(
+                    built.stages[0], [o.figures for o in order.outcomes], 1, plan.antithetic
+                )
+                order.wanted = min(plan.whole_groups(precision.runs_needed(targets, sample)), most)
+                if order.finished:
+                    found += precision.about_precision(targets, sample)
+                    break
+                dispatcher.complete(order)
+        results = results_of(order, plan, found)
+        if aim.batches:
+            with Dispatcher(ready, replace(plan, trace=None, record=None)) as dispatcher:
+                whole = results._record.stages[0]
+                results.warnings += (*batches.add_intervals(dispatcher, order, whole, aim.batches),)
+            results._record = replace(results._record, batches=aim.batches)
+    except KeyboardInterrupt:
+        if len(order.outcomes) < plan.group:
+            raise
+        raise Interrupted(results_of(order, plan, found)) from None
+    results._record = replace(results._record, targets=tuple(map(str, targets)))
+    return results
 
-    done: list[tuple[Network, Outcome]] = []
-    for run in range(runs):
-        stage = stages[min(run, len(stages) - 1)]
-        observers = Observers(
-            plan.trace if run + 1 == plan.traced_run else None,
-            partial(keep, run) if plan.record or (series and run == 0) else None,
-        )
-        done.append(
-            (networks[stage], simulations[stage].run(int(plan.seed), run, observers=observers))
-        )
 
-    found = [*warnings, *noticed([outcome for _, outcome in done])]
+def results_of(order: Order, plan: Plan, warnings: Sequence[Diagnostic] = ()) -> Results:
+    """From the whole pairs, or the runs, that an order has. It must have its networks."""
+    assert order.built is not None
+    stages, group = order.built.stages, plan.group
+    outcomes = order.outcomes[: len(order.outcomes) // group * group]
+    identities = {stage: identity(stage) if len(stages) > 1 else None for stage in stages}
+
+    def stage_of(run: int) -> Network:
+        return stages[min(run // group, len(stages) - 1)]
+
+    found = [*order.built.warnings, *warnings, *noticed(outcomes)]
     groups: list[Figures] = []
-    identities = {network: _identity(network) for network in networks.values()}
-    for _, alike in groupby(done, key=lambda item: identities[item[0]]):
-        (network, *_), outcomes = zip(*alike, strict=True)
-        groups.append(
-            Figures(network, [o.figures for o in outcomes], 1 + sum(g.runs for g in groups))
-        )
-        found += about_monitors(groups[-1], outcomes)
-        found += growing_files(groups[-1], [outcome.cleared for outcome in outcomes])
-    network, first = done[0]
-    summaries = tuple(Figures(network, [row]) for row in first.summaries[:MOST_SUMMARIES])
-    record = Record(tuple(groups), scenario, changes, first.cleared, summaries, series)
-    return Results(int(plan.seed), record, in_order(found))
-
-
-def _identity(network: Network) -> object:
-    """Equal for stages that differ only in their seeds, or in what they print."""
-    return (
-        network.start,
-        network.until,
-        {shape(item.target): shape(item.value) for item in network.initial},
-        [(file.order, shape(file.keys_in_order)) for file in network.files.values()],
-        [(entry.file, shape(entry.attributes)) for entry in network.entries],
-        [monitor.times for monitor in network.monitors if monitor.kind == "CLEAR"],
+    for _, alike in groupby(range(len(outcomes)), key=lambda run: identities[stage_of(run)]):
+        runs = list(alike)
+        some = outcomes[runs[0] : runs[-1] + 1]
+        rows = [outcome.figures for outcome in some]
+        groups.append(Figures(stage_of(runs[0]), rows, runs[0] + 1, plan.antithetic))
+        found += about_monitors(groups[-1], some)
+        found += growing_files(groups[-1], [outcome.cleared for outcome in some])
+    first, variant = outcomes[0], order.request.variant
+    summaries = tuple(Figures(stages[0], [row]) for row in first.summaries[:MOST_SUMMARIES])
+    record = Record(
+        tuple(groups), variant.scenario, variant.changes, first.cleared, summaries, order.series
     )
+    return Results(order.request.seed, record, in_order(found))

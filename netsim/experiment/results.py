@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netsim.diagnostics import Diagnostic, UsageError, suggestion
-from netsim.experiment.intervals import summarise
+from netsim.experiment.intervals import bootstrap, summarise
+from netsim.experiment.plan import Plan, Variant
 from netsim.extras import require
 from netsim.network.graph import Network
 from netsim.network.metrics import is_public, loosely, metric_names
@@ -22,30 +23,88 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Metric:
-    """One figure over all runs. NaN is undefined: such runs are left out of the other fields."""
+    """One figure over all runs. NaN is undefined: such runs are left out of the other fields.
+
+    With antithetic runs, `std` is still that of single runs, and `half_width` is over the pairs.
+    """
 
     mean: float
     std: float
     half_width: float
     values: tuple[float, ...] = field(repr=False)
+    _paired: bool = field(default=False, repr=False)
+
+    def bootstrap(self) -> tuple[float, float]:
+        """The limits of a 95% interval that allows for skew."""
+        if math.isnan(self.half_width):
+            return math.nan, math.nan
+        return bootstrap(self.values, self._paired)
 
 
-class Figures:
-    """Every figure of one network, with a row for each run. `first_run` counts from 1."""
+def metric_of(values: Iterable[float], paired: bool = False) -> Metric:
+    kept = tuple(values)
+    return Metric(*summarise(kept, paired), kept, paired)
 
-    def __init__(self, network: Network, rows: Sequence[bytes], first_run: int = 1) -> None:
-        self.network = network
-        self.first_run = first_run
-        self.runs = len(rows)
-        self.columns = {name: column for column, name in enumerate(metric_names(network))}
-        self.table = array("d", b"".join(rows))
+
+class Sample:
+    """Some figures, with a row for each run. `half_widths` are known from batches, if at all."""
+
+    def __init__(self, names: Sequence[str], rows: bytes, paired: bool = False) -> None:
+        self.columns = {name: column for column, name in enumerate(names)}
+        self.table = array("d", rows)
+        self.runs = len(self.table) // max(len(names), 1)
+        self.paired = paired
+        self.half_widths: dict[str, float] = {}
 
     def values(self, name: str) -> tuple[float, ...]:
         return tuple(self.table[self.columns[name] :: len(self.columns)])
 
+    def only(self, names: Sequence[str]) -> Sample:
+        table = array("d", bytes(8 * self.runs * len(names)))
+        for column, name in enumerate(names):
+            table[column :: len(names)] = self.table[self.columns[name] :: len(self.columns)]
+        return Sample(names, table.tobytes(), self.paired)
+
     def __getitem__(self, name: str) -> Metric:
-        values = self.values(name)
-        return Metric(*summarise(values), values)
+        metric = metric_of(self.values(name), self.paired)
+        if name in self.half_widths:
+            return replace(metric, half_width=self.half_widths[name])
+        return metric
+
+
+class Figures(Sample):
+    """Every figure of one network. `first_run` counts from 1."""
+
+    def __init__(
+        self, network: Network, rows: Sequence[bytes], first_run: int = 1, paired: bool = False
+    ) -> None:
+        super().__init__(metric_names(network), b"".join(rows), paired)
+        self.network = network
+        self.first_run = first_run
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What all the runs of an experiment have in common."""
+
+    network: Network
+    seed: int
+    scenario: str | None
+    changes: tuple[str, ...]
+    antithetic: bool
+
+    @classmethod
+    def of(cls, network: Network, variant: Variant, plan: Plan) -> Setup:
+        return cls(network, int(plan.seed), variant.scenario, variant.changes, plan.antithetic)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `results` is what the call would have returned, from the runs that had finished."""
+
+    def __init__(self, results: Any) -> None:
+        super().__init__()
+        results.interrupted = True
+        self.results = results
 
 
 @dataclass(frozen=True)
@@ -62,51 +121,70 @@ class Record:
     cleared: float = 0.0
     summaries: tuple[Figures, ...] = ()
     series: Mapping[str, Sequence[Sequence[float | str]]] = field(default_factory=dict)
+    batches: int | None = None
+    targets: tuple[str, ...] = ()
 
 
-class Results(Mapping[str, Metric]):
+class Metrics(Mapping[str, Metric]):
     """Maps each metric's name to its Metric. Letter case in a name does not matter."""
 
-    def __init__(self, seed: int, record: Record, warnings: Sequence[Diagnostic]) -> None:
-        self.seed = seed
-        self.runs = sum(stage.runs for stage in record.stages)
-        self.warnings = tuple(warnings)
-        self._record = record
-        self._files: Mapping[str, Path] = {}
+    def __init__(self, samples: Sequence[Sample]) -> None:
+        self.runs = sum(sample.runs for sample in samples)
+        self._samples = samples
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        names = [name for name in self._record.stages[0].columns if is_public(name)]
-        return {name: name for name in names} | {loosely(name): name for name in reversed(names)}
+        names = list(self)
+        return {loosely(name): name for name in reversed(names)} | {name: name for name in names}
 
     def __getitem__(self, name: str) -> Metric:
         exact = self._names.get(name) or self._names.get(loosely(str(name)))
         if exact is None:
-            hint = suggestion(str(name), self, "list(results) has them all")
-            raise KeyError(f"no metric is named {name}: {hint}")
-        stages = self._record.stages
-        if len(stages) == 1:
-            return stages[0][exact]
+            raise KeyError(self._missing(str(name)))
+        if len(self._samples) == 1:
+            return self._samples[0][exact]
         # Runs of different models are no sample of one thing, so they get no interval.
-        values = tuple(value for stage in stages for value in stage.values(exact))
+        values = tuple(value for sample in self._samples for value in sample.values(exact))
         return Metric(summarise(values)[0], math.nan, math.nan, values)
+
+    def _missing(self, name: str) -> str:
+        hint = suggestion(name, self, "list(results) has them all")
+        return f"no metric is named {name}: {hint}"
 
     def __contains__(self, name: object) -> bool:
         return name in self._names or loosely(str(name)) in self._names
 
     def __iter__(self) -> Iterator[str]:
-        return (name for name in self._record.stages[0].columns if is_public(name))
+        return filter(is_public, self._samples[0].columns)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Results):
+        if not isinstance(other, Metrics):
             return NotImplemented
         return self._packed() == other._packed()
 
     def _packed(self) -> list[tuple[list[str], bytes]]:
-        return [(list(stage.columns), stage.table.tobytes()) for stage in self._record.stages]
+        return [(list(sample.columns), sample.table.tobytes()) for sample in self._samples]
+
+
+class Results(Metrics):
+    """Maps each metric's name to its Metric. Letter case in a name does not matter."""
+
+    interrupted = False
+
+    def __init__(self, seed: int, record: Record, warnings: Sequence[Diagnostic]) -> None:
+        super().__init__(record.stages)
+        self.seed = seed
+        self.warnings = tuple(warnings)
+        self._record = record
+        self._files: Mapping[str, Path] = {}
+
+    @property
+    def _setup(self) -> Setup:
+        record, first = self._record, self._record.stages[0]
+        return Setup(first.network, self.seed, record.scenario, record.changes, first.paired)
 
     def __repr__(self) -> str:
         return f"<Results: {len(self)} metrics, runs={self.runs}, seed={self.seed}>"

@@ -34,17 +34,23 @@ _NOTICES = {
 }
 
 
+def _place(span: Span | None) -> object:
+    """Equal for copies of one span, which is what outcomes from different workers hold."""
+    return span and (span.source.name, span.start, span.end)
+
+
 def noticed(outcomes: Sequence[Outcome]) -> Iterator[Diagnostic]:
-    counts: dict[tuple[Span, str], int] = {}
-    firsts: dict[tuple[Span, str], tuple[int, Notice]] = {}
-    warned: dict[Span | None, list[tuple[int, Diagnostic]]] = {}
+    counts: dict[object, int] = {}
+    firsts: dict[object, tuple[int, Notice]] = {}
+    warned: dict[object, list[tuple[int, Diagnostic]]] = {}
+    key: object
     for run, outcome in enumerate(outcomes, 1):
         for notice in outcome.notices:
-            key = notice.span, notice.kind
+            key = _place(notice.span), notice.kind
             counts[key] = counts.get(key, 0) + notice.count
             firsts.setdefault(key, (run, notice))
         for found in outcome.warnings:
-            warned.setdefault(found.span, []).append((run, found))
+            warned.setdefault(_place(found.span), []).append((run, found))
     for key, (run, first) in firsts.items():
         message, hint = _NOTICES[first.kind]
         who = f", entity {first.entity}" if first.entity else ""

@@ -32,6 +32,14 @@ def margin(mean: float, half_width: float) -> str:
     return f"± {number(half_width, 2) if half_width > 1e-9 * abs(mean) else 0}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def banner(text: str) -> str:
+    return f"== {printable(text)} ".ljust(WIDTH, "=")
+
+
 def paragraph(text: str) -> list[str]:
     return textwrap.wrap(printable(text), WIDTH)
 

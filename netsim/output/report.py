@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from netsim.experiment.replication import MOST_RECORDED_ROWS
-from netsim.experiment.results import Figures, Record, Results
+from netsim.experiment.naming import short
+from netsim.experiment.results import Figures, Record, Results, Setup
+from netsim.experiment.tasks import MOST_RECORDED_ROWS
 from netsim.network.declarations import Statistic
 from netsim.network.graph import Network
 from netsim.network.metrics import percentile, server_groups
 from netsim.network.nodes import Filing
-from netsim.output.layout import WIDTH, margin, number, paragraph, table
+from netsim.output.layout import banner, counted, margin, number, paragraph, table
 
 _BAR = 36
 
@@ -77,26 +78,29 @@ TABLES = {
         ),
     ),
     "gate": ("Gates", (Column("fraction open", "open_fraction", True),)),
+    "node": ("Nodes", (Column("passages", "count", True),)),
 }
 
 
-def report(results: Results) -> str:
+def report(results: Results, bootstrap: Mapping[str, tuple[float, float]] | None = None) -> str:
     record = results._record
     blocks = [_heading(results)]
+    if bootstrap:
+        rows = [
+            [short(name), *(number(value) for value in (results[name].mean, *limits))]
+            for name, limits in bootstrap.items()
+        ]
+        blocks.append(table(["Bootstrap intervals, 95%", "mean", "from", "to"], rows))
     for figures in record.stages:
         if len(record.stages) > 1:
             last = figures.first_run + figures.runs - 1
             which = f"Run {last}" if figures.runs == 1 else f"Runs {figures.first_run} to {last}"
-            blocks.append(_banner(f"{which}: {_period(figures)}"))
+            blocks.append([banner(f"{which}: {_period(figures)}")])
         blocks += _tables(figures)
     for summary in record.summaries:
-        blocks += [_banner(f"Run 1, up to time {summary['time'].mean:.10g}"), *_tables(summary)]
+        blocks += [[banner(f"Run 1, up to time {summary['time'].mean:.10g}")], *_tables(summary)]
     blocks += _series(record)
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
-
-
-def _banner(text: str) -> list[str]:
-    return [f"== {text} ".ljust(WIDTH, "=")]
 
 
 def _period(figures: Figures) -> str:
@@ -113,18 +117,43 @@ def _heading(results: Results) -> list[str]:
     record = results._record
     figures = record.stages[0]
     network = figures.network
-    facts = [f"{results.runs} run{'s' * (results.runs > 1)}", f"seed {results.seed}"]
+    facts = [counted(results.runs, "run"), f"seed {results.seed}"]
     if len(record.stages) == 1:
         facts.append(_period(figures))
         if record.cleared > network.start:
             facts.append(f"statistics from {record.cleared:.10g}")
+    lines = heading(results._setup, facts)
+    if results.interrupted:
+        lines.append("Interrupted: these are the runs that had finished.")
+    if record.targets:
+        lines += paragraph(f"Precision asked for: {', '.join(record.targets)}.")
+    return lines + paragraph(interval_note(results))
+
+
+def heading(setup: Setup, facts: Sequence[str]) -> list[str]:
+    network = setup.network
     lines = paragraph(network.title + (f" ({network.analyst})" if network.analyst else ""))
     lines += paragraph(f"{network.span.source.name}: {', '.join(facts)}")
-    changes = [*([f"scenario {record.scenario}"] if record.scenario else []), *record.changes]
-    lines += paragraph(f"With {', '.join(changes)}" if changes else "")
-    if any(stage.runs > 1 for stage in record.stages):
-        lines.append("Each figure is a mean over the runs; ± gives its 95% confidence interval.")
-    return lines
+    changes = [*([f"scenario {setup.scenario}"] if setup.scenario else []), *setup.changes]
+    return lines + paragraph(f"With {', '.join(changes)}" if changes else "")
+
+
+def interval_note(results: Results) -> str:
+    """What ± stands for, or nothing if there is none."""
+    record = results._record
+    if record.batches:
+        return (
+            f"± gives a figure's 95% confidence interval, from {record.batches} batches of the run."
+        )
+    return note_on_runs(max(stage.runs for stage in record.stages), record.stages[0].paired)
+
+
+def note_on_runs(runs: int, antithetic: bool) -> str:
+    if runs <= 1 + antithetic:
+        return "Each figure is the mean of an antithetic pair of runs." * antithetic
+    if antithetic:
+        return f"Each figure is a mean over {runs // 2} antithetic pairs; ± gives its 95% interval."
+    return "Each figure is a mean over the runs; ± gives its 95% confidence interval."
 
 
 def row_titles(network: Network) -> dict[str, Mapping[str, str]]:
@@ -133,7 +162,9 @@ def row_titles(network: Network) -> dict[str, Mapping[str, str]]:
     for node in network.each(Filing):
         for file in node.file.names:
             if file.isdecimal():
-                users.setdefault(file, f"{file} {node.name if node.labelled else node.keyword}")
+                label = node.name if node.labelled else node.keyword
+                title = node.origin.comment if label == file else label
+                users.setdefault(file, f"{file} {title}".strip())
     activities = {name: f"{name} {meter.title}".strip() for name, meter in network.meters.items()}
     return {
         "colct": {name: _statistic_title(item) for name, item in network.tallies.items()},
@@ -148,6 +179,11 @@ def row_titles(network: Network) -> dict[str, Mapping[str, str]]:
         },
         "resource": {name: name for name in network.resources},
         "gate": {name: name for name in network.gates},
+        "node": {
+            name: f"{name} {node.origin.comment}".strip()
+            for name, node in network.nodes.items()
+            if node.labelled and name.isdecimal()
+        },
     }
 
 
@@ -181,8 +217,8 @@ def _tables(figures: Figures) -> Iterator[list[str]]:
 
 
 def _table(figures: Figures, kind: str, titles: Mapping[str, str]) -> list[str]:
-    heading, columns = TABLES[kind]
-    header, rows = [heading], [[title] for title in titles.values()]
+    caption, columns = TABLES[kind]
+    header, rows = [caption], [[title] for title in titles.values()]
     for column in columns:
         metrics = [figures[f"{kind}.{name}.{column.figure}"] for name in titles]
         if column.optional and not any(metric.mean for metric in metrics):
@@ -265,7 +301,7 @@ def _series(record: Record) -> Iterator[list[str]]:
             for time, *row in rows[:MOST_RECORDED_ROWS]
         ]
         headings = record.stages[0].network.records[name]
-        lines = table(["time", *(heading.title[:30] for heading in headings)], shown)
+        lines = table(["time", *(column.title[:30] for column in headings)], shown)
         cut = (
             [f"Only the first {MOST_RECORDED_ROWS} rows are shown."]
             if len(rows) > len(shown)

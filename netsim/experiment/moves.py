@@ -1,0 +1,95 @@
+"""Steps from a point, and the combinations of them that promise most if their effects add up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from netsim.experiment.anova import Array
+from netsim.experiment.candidates import risk
+from netsim.experiment.space import Point, Space
+
+_BEAM = 24
+_DEPTHS = {2: 4, 3: 3, 4: 2, 5: 1, 6: 1, 8: 1, 12: 1, 16: 1, 24: 1, 32: 1, 48: 1, 64: 1}
+
+
+@dataclass(frozen=True)
+class Move:
+    """Some axes, each by its step in one direction."""
+
+    axes: tuple[int, ...]
+    sign: int
+
+    def applied(self, space: Space, point: Point, steps: Sequence[float]) -> Point:
+        return space.nearest(
+            value + self.sign * steps[axis] * (axis in self.axes)
+            for axis, value in enumerate(point)
+        )
+
+
+def moves_in(space: Space) -> list[Move]:
+    """Each axis alone; the cells of a row together, or of a column; and everything together."""
+    positions = {axis.name: i for i, axis in enumerate(space.axes)}
+    rows: dict[str, list[int]] = {}
+    for i, axis in enumerate(space.axes):
+        rows.setdefault(axis.row, []).append(i)
+    groups = [
+        *([i] for i in positions.values()),
+        *rows.values(),
+        *([positions[cell] for cell in cells] for cells in space.members.values()),
+        list(positions.values()),
+    ]
+    return [Move(axes, sign) for axes in dict.fromkeys(map(tuple, groups)) for sign in (-1, 1)]
+
+
+def combinations(
+    space: Space, centre: Point, scores: Array, shifts: Array, effects: Array, target: float
+) -> Iterator[tuple[int, list[Point]]]:
+    """For several numbers of moves: how many to try, and the points in order of promise.
+
+    Moves shift the centre and have effects on its scores. A beam search looks for sums that cost
+    less than `target`, both the cheapest that are feasible and those that are safest.
+    """
+    useful = (effects < 0).any(axis=1)
+    shifts, effects = shifts[useful], effects[useful]
+    real = ~(shifts[:, [axis.whole for axis in space.axes]] != 0).any(axis=1)
+    for share in (1 / 2, 1 / 4, 1 / 8):
+        shifts = np.vstack([shifts, share * shifts[: len(real)][real]])
+        effects = np.vstack([effects, share * effects[: len(real)][real]])
+    # Effects within a row seldom add up, so only a plain pair of moves may share one.
+    same_row = np.array([[a.row == b.row for a in space.axes] for b in space.axes], dtype=float)
+    touched = (shifts != 0).astype(float)
+    overlap, neighbours = touched @ touched.T > 0, touched @ same_row @ touched.T > 0
+    chosen, sums = np.eye(len(shifts), dtype=bool), scores + effects
+    if len(chosen) > 8 * _BEAM:
+        kept = np.union1d(*(ranked[: 4 * _BEAM] for ranked in _rankings(sums, np.inf)))
+        chosen, sums = chosen[kept], sums[kept]
+    for depth in range(2, max(_DEPTHS) + 1):
+        clashes = overlap if depth == 2 else neighbours
+        states, added = np.nonzero(chosen.astype(float) @ clashes == 0)
+        if not len(states):
+            return
+        totals = sums[states] + effects[added]
+        beam: dict[bytes, tuple[Array, Array]] = {}
+        for ranked in _rankings(totals, target):
+            found: dict[bytes, tuple[Array, Array]] = {}
+            for i in ranked[: _BEAM * min(depth, 8)]:
+                members = chosen[states[i]].copy()
+                members[added[i]] = True
+                if len(found) < _BEAM:
+                    found.setdefault(members.tobytes(), (members, totals[i]))
+            beam |= found
+            if depth in _DEPTHS:
+                ahead = [members for members, total in found.values() if total[0] < target]
+                yield _DEPTHS[depth], [space.nearest(centre + m @ shifts) for m in ahead]
+        chosen, sums = (np.array(column) for column in zip(*beam.values(), strict=True))
+
+
+def _rankings(scores: Array, target: float) -> tuple[np.ndarray, np.ndarray]:
+    """Cheapest among the feasible first; and safest among those below the target first."""
+    cost, risks = scores[:, 0], risk(scores[:, 1:])
+    return np.lexsort((risks, cost, np.maximum(risks, 0))), np.lexsort(
+        (cost, risks, cost >= target)
+    )

@@ -1,0 +1,170 @@
+"""A pattern search for noisy, constrained problems in whole and real numbers.
+
+Each round tries a step each way along each axis from a centre, then the best combinations of those
+steps. The centre is the best point or, once that has no better neighbour, the point that is nearest
+to feasible among the cheaper ones. So the search closes in on a constraint from both sides.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from itertools import islice, product
+
+import numpy as np
+
+from netsim.experiment.candidates import Candidate, Field
+from netsim.experiment.moves import Move, combinations, moves_in
+from netsim.experiment.space import Point
+
+_FIRST_RUNS = 4
+_PATIENCE = 12
+_MOST_ENUMERATED = 400
+
+
+class Search:
+    def __init__(self, field: Field) -> None:
+        self.field, self.space = field, field.space
+        self.runs = min(_FIRST_RUNS, field.full)
+        self.random = random.Random(int(field.plan.seed))
+        self.moves = moves_in(self.space)
+        self.costly: set[Move] = set()
+        self.explored: set[bytes] = set()
+        self.finest = [axis.finest for axis in self.space.axes]
+        self.steps = self._widest()
+        self.heading = [0.0] * len(self.steps)
+        self.complete = False
+
+    def run(self) -> None:
+        field, space = self.field, self.space
+        if space.size <= min(_MOST_ENUMERATED, field.budget / self.runs / 3):
+            ranges = (range(int(axis.high - axis.low) + 1) for axis in space.axes)
+            lows = [axis.low for axis in space.axes]
+            field.race(self._try([space.nearest(np.add(lows, way)) for way in product(*ranges)]))
+            self.complete = len(field.tried) == space.size
+            return
+        count = len(space.axes)
+        corners = [space.at([share] * count) for share in (0.5, 1.0, 0.0)]
+        field.race(self._try([space.start, *corners, *self._scattered()]))
+        self._descend()
+        field.race(list(field.tried.values()))
+
+    def _descend(self) -> None:
+        field, stalls, thorough = self.field, 0, False
+        centre = field.best or self._nearest_miss()
+        while stalls < _PATIENCE and not field.exhausted:
+            best = field.best
+            if centre is None:
+                stalls += 1
+                field.race(self._try(self._scattered()))
+                centre = field.best if field.best is not best else self._nearest_miss()
+                continue
+            self._poll(centre, thorough or centre is not best)
+            onward = field.best if field.best is not best else None
+            if onward:
+                stalls = 0
+            elif centre is not best and (miss := self._nearest_miss()):
+                onward = miss if miss.risk < 0.9 * centre.risk else None
+            if onward:
+                if centre is not best:
+                    self.explored.add(self._signature(centre))
+                self._adapt(centre.point, onward.point)
+                centre, thorough = onward, False
+            elif self.steps != self.finest:
+                self._adapt(centre.point, centre.point)
+            elif centre is best and not thorough:
+                thorough = True
+            else:
+                self.explored.add(self._signature(centre))
+                stalls += 1
+                centre = self._look_afresh(stalls)
+
+    def _look_afresh(self, stalls: int) -> Candidate | None:
+        """A new centre. Now and then, it is the best again, with more runs and longer steps."""
+        field, best = self.field, self.field.best
+        if stalls % 4 == 0:
+            self.runs = min(2 * self.runs, field.steady)
+            field.race(self._try(self._scattered()))
+        if stalls % 4 or not best:
+            centre = self._nearest_miss()
+            if centre or not best:
+                return centre
+        self.steps = self._widest(self.random.uniform(2, 8))
+        return field.best
+
+    def _try(self, points: list[Point]) -> list[Candidate]:
+        """Runs are kept back, so that the best of these can have its full number."""
+        return self.field.sample(points, self.runs, self.field.full - self.runs)
+
+    def _poll(self, centre: Candidate, thorough: bool) -> None:
+        """Unless it is thorough, moves that have been seen to raise the cost are not tried."""
+        field = self.field
+        targets = {
+            move: move.applied(self.space, centre.point, self.steps)
+            for move in self.moves
+            if thorough or move not in self.costly
+        }
+        tried = {item.point: item for item in self._try([centre.point, *targets.values()])}
+        others = [item for item in tried.values() if item is not centre]
+        gaps = {item.point: item.versus(centre) for item in others}
+        for move, point in targets.items():
+            if point in gaps:
+                mean, deviation = gaps[point]
+                self.costly -= {move}
+                self.costly |= {move} if mean[0] > deviation[0] else set()
+        proposals: list[Point] = []
+        if others and centre.usable:
+            scores = np.array([field.gap(centre)[0], *centre.excesses])
+            shifts = np.array(list(gaps), dtype=float) - centre.point
+            effects = np.array([mean for mean, _ in gaps.values()])
+            target = -1e-12 * abs(centre.mean[0]) if field.best else math.inf
+            for count, points in combinations(
+                self.space, centre.point, scores, shifts, effects, target
+            ):
+                fresh = (p for p in points if p not in field.tried and p not in proposals)
+                proposals += list(islice(fresh, count))
+        field.race([*tried.values(), *self._try(proposals)])
+
+    def _nearest_miss(self) -> Candidate | None:
+        """The least risky of the unexplored points that cost less than the best, by enough runs."""
+        field = self.field
+        misses = [
+            item
+            for item in field.tried.values()
+            if item.usable and item.risk > 0 and (not field.best or field.gap(item)[0] < 0)
+            if self._signature(item) not in self.explored
+        ]
+        while misses := sorted((item for item in misses if item.usable), key=lambda c: c.risk):
+            if misses[0].runs >= field.steady or field.exhausted:
+                return misses[0]
+            field.sample([item.point for item in misses[:4]], field.steady, field.full)
+        return None
+
+    def _signature(self, candidate: Candidate) -> bytes:
+        """Equal for points that differ only in what makes no difference."""
+        return candidate.scores[: max(_FIRST_RUNS // self.field.plan.group, 1)].tobytes()
+
+    def _adapt(self, old: Point, new: Point) -> None:
+        """A step doubles when taken twice in one direction, and halves when not taken."""
+        for i, (axis, widest) in enumerate(zip(self.space.axes, self._widest(), strict=True)):
+            shift = new[i] - old[i]
+            step = self.steps[i] * (2 if shift * self.heading[i] > 0 else 1 if shift else 0.5)
+            step = math.floor(step) if axis.whole else step
+            self.steps[i] = max(min(step, widest), axis.finest)
+            self.heading[i] = shift
+
+    def _widest(self, parts: float = 4) -> list[float]:
+        steps = ((axis, (axis.high - axis.low) / parts) for axis in self.space.axes)
+        return [max(math.floor(step) if axis.whole else step, axis.finest) for axis, step in steps]
+
+    def _scattered(self) -> list[Point]:
+        """A Latin hypercube, which may find a valley that the steps would miss."""
+        count = max(min(16, self.field.budget // (20 * self.runs)), 2)
+        columns = [
+            [
+                (cell + self.random.random()) / count
+                for cell in self.random.sample(range(count), count)
+            ]
+            for _ in self.space.axes
+        ]
+        return [self.space.at(shares) for shares in zip(*columns, strict=True)]

@@ -1,0 +1,60 @@
+"""The values that an experiment gives to a model's settings, as users write them."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from netsim.diagnostics import UsageError
+
+Value: TypeAlias = "float | str | tuple[Value, ...]"
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I | re.A)
+
+
+def split(text: str) -> list[str]:
+    """At the commas that are outside brackets and quotes."""
+    parts, depth = [""], 0
+    for piece in re.findall(r'"[^"]*"|.', text, re.S):
+        depth += (piece in ("(", "[")) - (piece in (")", "]"))
+        if piece == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += piece
+    return [part.strip() for part in parts]
+
+
+def plain(number: float) -> float:
+    """An int if it is whole, so that it is shown as one."""
+    return int(number) if number % 1 == 0 and abs(number) < 1e15 else float(number)
+
+
+def value_of(given: object) -> Value:
+    """A number, a list of values, or a text that is left for the model to make sense of."""
+    if isinstance(given, str | os.PathLike):
+        text = str(given).strip()
+        if not text:
+            raise UsageError("a value is empty: take out the extra comma")
+        if text[0] + text[-1] == "()" and len(items := split(text[1:-1])) > 1:
+            return value_of(items)
+        return value_of(float(text)) if _NUMBER.fullmatch(text) else text
+    if isinstance(given, Iterable):
+        return tuple(map(value_of, given))
+    try:
+        number = float(given)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise UsageError(f"{given!r} cannot be the value of a setting")
+    return plain(number)
+
+
+def spelled(value: Value) -> str:
+    return f"({','.join(map(spelled, value))})" if isinstance(value, tuple) else str(value)
+
+
+def name_of(given: object) -> str:
+    return re.sub(r"\s*([][.,()])\s*", r"\1", str(given).strip().upper())

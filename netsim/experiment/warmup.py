@@ -1,0 +1,131 @@
+"""Suggesting a warm-up: MSER on each figure's mean over the runs, window by window."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from netsim.diagnostics import UsageError
+from netsim.experiment.dispatch import Dispatcher, Order
+from netsim.experiment.intervals import estimate
+from netsim.experiment.naming import all_metrics, averages, public_names
+from netsim.experiment.plan import Family, Plan, Variant, check_count, one_model, runnable
+from netsim.experiment.results import Interrupted, Setup
+from netsim.experiment.tasks import Request
+from netsim.experiment.windows import window_starts
+
+DEFAULT_WINDOWS = 200
+_FEWEST_WINDOWS, _MOST_WINDOWS = 10, 10_000
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A figure in each window, by the window's end: over the runs, and as Welch's moving average.
+
+    `warmup` is when it has settled, or None if it has not by the middle of the run.
+    """
+
+    times: tuple[float, ...]
+    means: tuple[float, ...]
+    smoothed: tuple[float, ...]
+    warmup: float | None
+
+
+class Warmup:
+    """`time` is the latest warm-up of the `curves`, or None if one of them has none."""
+
+    interrupted = False
+
+    def __init__(self, setup: Setup, curves: dict[str, Curve], runs: int) -> None:
+        self._setup = setup
+        self.seed = setup.seed
+        self.curves = curves
+        self.runs = runs
+        times = [curve.warmup for curve in curves.values() if curve.warmup is not None]
+        self.time = max(times) if len(times) == len(curves) else None
+
+    def __repr__(self) -> str:
+        return f"<Warmup: time={self.time}, runs={self.runs}, seed={self.seed}>"
+
+
+def mser(values: Sequence[float]) -> int | None:
+    """How many to drop so that the mean of the rest has the least standard error.
+
+    None if that is more than half. The last quarter is not tried: so few can agree by chance.
+    """
+    count = len(values)
+    rounding = (1e-12 * max(map(abs, values))) ** 2
+    mean = squares = 0.0
+    errors = []
+    for kept, value in enumerate(reversed(values), 1):
+        offset = value - mean
+        mean += offset / kept
+        squares += offset * (value - mean)
+        if 4 * kept >= count:
+            errors.append((max(squares / kept**2, rounding), count - kept))
+    dropped = min(errors)[1]
+    return dropped if 2 * dropped <= count else None
+
+
+def moving_average(values: Sequence[float], reach: int) -> list[float]:
+    """Centred, and so narrower near each end."""
+    reaches = (min(reach, i, len(values) - 1 - i) for i in range(len(values)))
+    return [estimate(values[i - r : i + r + 1])[0] for i, r in enumerate(reaches)]
+
+
+def _curve(starts: Sequence[float], every: float, means: Sequence[float]) -> Curve:
+    defined = [i for i, mean in enumerate(means) if math.isfinite(mean)]
+    dropped = mser([means[i] for i in defined]) if len(defined) >= _FEWEST_WINDOWS else None
+    warmup = None if dropped is None else starts[defined[dropped - 1] + 1 if dropped else 0]
+    smoothed = moving_average(means, max(len(means) // 40, 1))
+    return Curve(tuple(start + every for start in starts), tuple(means), tuple(smoothed), warmup)
+
+
+def suggest_warmup(
+    family: Family,
+    base: Variant,
+    plan: Plan,
+    metrics: str | Iterable[str] = (),
+    windows: int = DEFAULT_WINDOWS,
+) -> Warmup:
+    check_count("windows", windows, _FEWEST_WINDOWS)
+    if windows > _MOST_WINDOWS:
+        raise UsageError(f"there can be at most {_MOST_WINDOWS:,} windows")
+    network = one_model(runnable(family.build(base), plan), "a warm-up")
+    chosen = all_metrics(metrics, public_names(network)) or averages(network)
+    if not chosen:
+        raise UsageError("the model has no statistic or file to follow: name one with --metric")
+    request = Request(base, int(plan.seed), chosen)
+    end = network.until
+    if end is None:
+        pilot = Order(replace(request, columns=("time",)), 1)
+        Dispatcher(family, replace(plan, scheduler=None, progress=None)).complete(pilot)
+        (end,) = array("d", pilot.outcomes[0].figures)
+    if not end > network.start:
+        raise UsageError("the run takes no time, so it has no warm-up")
+    starts = window_starts(network.start, end, windows)
+    order = Order(replace(request, windows=starts), plan.runs_for_intervals(network))
+
+    def result() -> Warmup:
+        # A run that ends by a count has a last window of some other length, which is left out.
+        runs = [
+            [*o.summaries[1:], *[o.figures] * (network.until is not None)] for o in order.outcomes
+        ]
+        rows = [array("d", b"".join(window)) for window in zip(*runs, strict=False)]
+        times = [float(f"{starts.first + i * starts.every:.12g}") for i in range(len(rows))]
+        curves = {
+            name: _curve(times, starts.every, [estimate(row[i :: len(chosen)])[0] for row in rows])
+            for i, name in enumerate(chosen)
+        }
+        return Warmup(Setup.of(network, base, plan), curves, len(runs))
+
+    try:
+        with Dispatcher(family, plan) as dispatcher:
+            dispatcher.complete(order)
+    except KeyboardInterrupt:
+        if not order.outcomes:
+            raise
+        raise Interrupted(result()) from None
+    return result()

@@ -1,0 +1,82 @@
+"""One model under any settings, in a form that can be sent to workers."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from netsim.diagnostics import UsageError, listing, suggestion
+from netsim.experiment.plan import Built, Variant
+from netsim.language.decode import remembering
+from netsim.language.lower import Lowered, lower
+from netsim.language.reader import Program
+from netsim.language.settings import Settings
+from netsim.language.tables import shown
+from netsim.limits import Limits
+
+_CELLS = re.compile(r'(?P<table>\w+)(?:\["?(?P<row>.+?)"?\])?\.(?P<column>\w+)')
+
+
+@dataclass
+class Variants:
+    """Each table's file is read once, so that an experiment sees one version of it throughout."""
+
+    program: Program
+    limits: Limits
+    scenarios: tuple[str, ...]
+    texts: tuple[str, ...] = ()
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def paths(self) -> list[Path]:
+        return [*self.program.paths, *map(Path, self.files)]
+
+    def _lower(self, variant: Variant) -> Lowered:
+        with remembering(self.files):
+            return lower(self.program, Settings(variant.scenario, variant.changes), self.limits)
+
+    def build(self, variant: Variant) -> Built:
+        lowered = self._lower(variant)
+        return Built(lowered.stages, lowered.warnings)
+
+    def values(self, variant: Variant, name: str) -> dict[str, float]:
+        lowered = self._lower(variant)
+        params = lowered.stages[0].params
+        if name in params:
+            return {name: params[name]}
+        cells = _CELLS.fullmatch(name)
+        if name in lowered.tables:
+            example = f"{name}.{list(lowered.tables[name].columns)[-1]}"
+            raise UsageError(f"{name} is a table: name one of its columns, as in {example}")
+        if not cells:
+            self._lower(variant.changed(f"{name}=1"))  # A variable passes, and a slip is explained.
+            return {name: math.nan}
+        table = lowered.tables[_known("table", cells["table"], list(lowered.tables))]
+        column = table.columns[_known(f"column of {table.name}", cells["column"], [*table.columns])]
+        rows = dict(zip(map(shown, table.keys), (cell.value for cell in column), strict=True))
+        if cells["row"]:
+            rows = {cells["row"]: rows[_known(f"row of {table.name}", cells["row"], list(rows))]}
+        if not rows:
+            raise UsageError(f"table {table.name} has no rows")
+        return {
+            f"{table.name}[{row}].{cells['column']}": (
+                value if isinstance(value, float) else params.get(value or "", math.nan)
+            )
+            for row, value in rows.items()
+        }
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(ascii(self.texts).encode())
+        for name in sorted(self.files):
+            digest.update(hashlib.sha256(self.files[name]).digest())
+        return digest.hexdigest()
+
+
+def _known(what: str, name: str, known: list[str]) -> str:
+    if name not in known:
+        hint = suggestion(name, known, f"there is {listing(known) or 'none'}")
+        raise UsageError(f"no {what} is named {name}: {hint}")
+    return name
