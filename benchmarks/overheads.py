@@ -15,7 +15,7 @@ from benchmarks.timing import medians, seconds
 
 
 def workers(quick: bool) -> Iterator[Row]:
-    runs = 200 if quick else 2000
+    runs = 200 if quick else 1000
     measure = f"two workers against one, {runs:,} SSTOW runs"
     if (os.cpu_count() or 1) < 2:
         yield Row(measure, "not measured: there is only one core")
@@ -49,7 +49,7 @@ def crusader(quick: bool) -> Iterator[Row]:
             "whole": partial(seconds, partial(study, runs, None)),
             "empty": partial(seconds, partial(study, runs, 0)),
         },
-        3,
+        rounds=1,  # It is the longest measure, and its many runs already even it out.
     )
     measured = f"{duration(times['empty'])} of {duration(times['whole'])}"
     share = 100 * times["empty"] / times["whole"]

@@ -20,7 +20,7 @@ class Race:
     unit: str
     runs: Mapping[str, int]
     times_simpy: float = 50
-    rounds: int = 7
+    rounds: int = 5
 
 
 def mm1(quick: bool) -> Iterator[Row]:
