@@ -10,7 +10,8 @@ import typer
 from netsim.cli import options
 from netsim.cli.terminal import warn
 from netsim.diagnostics import UsageError
-from netsim.output.diagram import as_svg
+from netsim.experiment.hook_files import load_hooks
+from netsim.experiment.replication import DEFAULT_SEED, Plan
 from netsim.output.files import STANDARD_OUTPUT, check_destinations, write
 
 
@@ -19,21 +20,52 @@ def render(
     output: Annotated[
         str,
         typer.Option(
-            "--output", "-o", metavar="FILE.svg", help="Where to write it. - is standard output."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Where to write it: .svg, .png, .pdf or .dot. - is SVG on standard output.",
         ),
     ],
+    section: Annotated[
+        str | None, typer.Option(metavar="TITLE", help="Draw this section only.")
+    ] = None,
+    expand: Annotated[bool, typer.Option("--expand", help="Draw every repeat of a loop.")] = False,
+    results: Annotated[
+        bool, typer.Option("--results", help="Run the model, and show its figures and flows.")
+    ] = False,
+    runs: options.Runs = None,
+    seed: options.Seed = DEFAULT_SEED,
+    until: options.Until = None,
+    warmup: options.Warmup = None,
     scenario: options.Scenario = None,
     changes: options.Changes = None,
+    hooks: options.Hooks = None,
 ) -> None:
     """Draw a model's network.
 
     \b
-    Example:
+    Examples:
       netsim render sstow -o sstow.svg
+      netsim render sstow -o missions.pdf --section Missions --results --runs 5
     """
+    from netsim.output.diagram import FORMATS, drawn
+    from netsim.output.diagram.sketch import sketch
+
+    given = {"runs": runs, "until": until, "warmup": warmup, "hooks": hooks}
+    for name, value in {**given, "seed": None if seed == DEFAULT_SEED else seed}.items():
+        if value is not None and not results:
+            raise UsageError(f"--{name} is for running the model: add --results")
     opened = options.open_model(model, scenario, changes)
-    check_destinations({"-o": output}, opened._lowered.paths)
-    if output != STANDARD_OUTPUT and Path(output).suffix.lower() != ".svg":
-        raise UsageError(f"-o {output} must end in .svg")
+    check_destinations({"-o": output}, [*opened._lowered.paths, *([Path(hooks)] if hooks else [])])
+    kind = "svg" if output == STANDARD_OUTPUT else Path(output).suffix.lower()[1:]
+    if kind not in FORMATS:
+        raise UsageError(f"-o {output} must end in .svg, .png, .pdf or .dot")
     warn(opened.warnings)
-    write(output, as_svg(opened._lowered.stages[0]))
+    plan = sketch(opened._lowered.stages[0], expand, section)
+    if not results:
+        write(output, drawn(plan, kind))
+        return
+    loaded = load_hooks(hooks)
+    found = opened._run(Plan(runs, seed, until, warmup, loaded), opened._settings)
+    write(output, drawn(plan, kind, found, loaded))
+    warn(warning for warning in found.warnings if warning not in opened.warnings)

@@ -1,0 +1,152 @@
+"""What is to be drawn of a network: its boxes, arrows and blocks, with loops folded or not."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+
+from netsim.diagnostics import UsageError, suggestion
+from netsim.network.declarations import Supplier
+from netsim.network.expressions import Ref
+from netsim.network.graph import Network
+from netsim.network.nodes import Activity, Node, Origin
+
+
+@dataclass(eq=False)
+class Box:
+    """One node, or all those that a loop made of one statement."""
+
+    key: str
+    members: list[Node] = field(default_factory=list)
+
+    @property
+    def node(self) -> Node:
+        return self.members[0]
+
+    @property
+    def label(self) -> str:
+        if not self.node.labelled:
+            return ""
+        written = dict(self.node.origin.fields).get("label") if len(self.members) > 1 else None
+        return written or self.node.name
+
+    @property
+    def fields(self) -> dict[str, str]:
+        return dict(self.node.origin.fields)
+
+
+@dataclass(eq=False)
+class Arrow:
+    """`kind` is as in the graph. A member is an activity's place in the network, and a target."""
+
+    key: str
+    source: Box
+    target: Box
+    kind: str
+    activity: Activity | None
+    members: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it leads from one repeat of a folded loop to another."""
+        if not self.activity or len(self.target.members) == 1 or len(self.source.members) == 1:
+            return False
+        loops = {
+            node.name: node.origin.loop for node in (*self.source.members, *self.target.members)
+        }
+        here, there = loops[self.activity.source], loops[self.members[0][1]]
+        return len(here) == len(there) and here != there
+
+
+@dataclass(eq=False)
+class Block:
+    """A resource or a gate, or all those of one statement that differ only in their index."""
+
+    key: str
+    members: list[Supplier] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """`arrows` may lead from or to boxes that are not among `boxes`."""
+
+    network: Network
+    boxes: list[Box]
+    arrows: list[Arrow]
+    blocks: list[Block]
+
+
+class _Statements:
+    """Gives one identity to the things that are the same part of the same statement."""
+
+    def __init__(self, expand: bool) -> None:
+        self.expand = expand
+        self.seen: Counter[Hashable] = Counter()
+
+    def identity(self, origin: Origin) -> Hashable:
+        self.seen[origin.span, origin.loop] += 1
+        return origin.span, self.seen[origin.span, origin.loop], self.expand and origin.loop
+
+
+def sketch(network: Network, expand: bool = False, section: str | None = None) -> Sketch:
+    statements = _Statements(expand)
+    boxes: dict[Hashable, Box] = {}
+    box_of: dict[str, Box] = {}
+    for name, node in network.nodes.items():
+        box_of[name] = boxes.setdefault(statements.identity(node.origin), Box(f"n{len(boxes)}"))
+        box_of[name].members.append(node)
+
+    arrows: dict[Hashable, Arrow] = {}
+
+    def join(source: str, target: str, kind: str, same: Hashable, by: Activity | None) -> Arrow:
+        ends = box_of[source], box_of[target]
+        return arrows.setdefault((*ends, same), Arrow(f"a{len(arrows)}", *ends, kind, by))
+
+    statements = _Statements(expand)
+    for place, activity in enumerate(network.activities):
+        same = statements.identity(activity.origin)
+        for target in activity.target.names:
+            arrow = join(activity.source, target, "activity", same, activity)
+            arrow.members.append((place, target))
+    for source, target, edge in network.graph.edges(data=True):
+        if edge["kind"] != "activity":
+            join(source, target, edge["kind"], edge["kind"], None)
+
+    blocks: dict[Hashable, Block] = {}
+    for supplier in (*network.resources.values(), *network.gates.values()):
+        same = supplier.name if expand else (supplier.origin.span, stem(supplier.name))
+        blocks.setdefault(same, Block(f"s{len(blocks)}")).members.append(supplier)
+
+    whole = Sketch(network, [*boxes.values()], [*arrows.values()], [*blocks.values()])
+    return whole if section is None else _section(whole, section)
+
+
+def stem(name: str) -> str:
+    return name.partition("[")[0]
+
+
+def suppliers_of(node: Node) -> Iterator[Ref]:
+    """The resources and then the gates that a node uses."""
+    yield from (request.resource for request in getattr(node, "requests", ()))
+    yield from getattr(node, "gates", ())
+    if gate := getattr(node, "gate", None):
+        yield gate
+
+
+def _section(whole: Sketch, title: str) -> Sketch:
+    titles = [*filter(None, dict.fromkeys(box.node.origin.section for box in whole.boxes))]
+    matching = [known for known in titles if known.casefold() == title.strip().casefold()]
+    if not matching:
+        known = f"the sections are {'; '.join(titles)}" if titles else "the model has no SECTION"
+        raise UsageError(f"no section is titled {title}: {suggestion(title, titles, known)}")
+    boxes = [box for box in whole.boxes if box.node.origin.section in matching]
+    inside = set(boxes)
+    nodes = [node for box in boxes for node in box.members]
+    used = {name for node in nodes for ref in suppliers_of(node) for name in ref.names}
+    return Sketch(
+        whole.network,
+        boxes,
+        [arrow for arrow in whole.arrows if arrow.source in inside or arrow.target in inside],
+        [block for block in whole.blocks if any(item.name in used for item in block.members)],
+    )
