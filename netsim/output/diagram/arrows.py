@@ -29,6 +29,7 @@ from netsim.output.diagram.marks import (
 from netsim.output.diagram.sketch import Arrow
 
 _ROOM = 135.0
+_LONGEST_TITLE = 24
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ PENS = {
     "feed": _DRAWN_ON,
     "route": _DRAWN_ON,
     "match": Pen("activity"),
+    "grant": Pen("activity"),
+    "replace": Pen("when that activity ends", MUTED, (9, 4), "replaced"),
 }
 
 
@@ -73,7 +76,8 @@ def stroked(start: Point, steps: Sequence[Step], pen: Pen) -> list[Mark]:
 def written_on(arrow: Arrow) -> dict[str, str]:
     """Any of: duration, name, servers, a word by itself, and what follows `if`, `p =` or `to`."""
     if arrow.activity is None:
-        return {"word": PENS[arrow.kind].word} if PENS[arrow.kind].word else {}
+        words = {"word": PENS[arrow.kind].word, "name": arrow.cause}
+        return {name: text for name, text in words.items() if text}
     activity, fields = arrow.activity, dict(arrow.activity.origin.fields)
     onward = {"to": "the next repeat"} if arrow.repeats and "label" not in fields else {}
     if activity.implied:
@@ -81,6 +85,8 @@ def written_on(arrow: Arrow) -> dict[str, str]:
     found = {"duration": fields.get("duration", ""), "name": fields.get("name", ""), **onward}
     if activity.meter and activity.meter.position is None and len(arrow.members) == 1:
         found["name"] = activity.meter.name
+    if found["name"].isdecimal() and len(activity.origin.comment) <= _LONGEST_TITLE:
+        found["name"] = f"{found['name']} {activity.origin.comment}".strip()
     if activity.otherwise:
         found["word"] = "else"
     elif "probability" in fields:

@@ -35,7 +35,7 @@ def _node(box: Box, overlay: Overlay | None) -> str:
     symbol = SYMBOLS[box.node.keyword]
     count = f" {TIMES}{len(box.members)}" * (len(box.members) > 1)
     label = [
-        box.label,
+        box.caption,
         box.node.keyword + count,
         *(f"{name}: {text}" for name, text in box.fields.items() if name != "label"),
         *(overlay.figures(box) if overlay else ()),

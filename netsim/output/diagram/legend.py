@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from netsim.network.nodes import Bounded
 from netsim.output.diagram.arrows import PENS, badges, connector, stroked, written_on
+from netsim.output.diagram.bodies import body
 from netsim.output.diagram.marks import (
     INK,
     MUTED,
@@ -68,6 +69,9 @@ def _items(
         if keyword in used:
             yield sample(keyword, WHITE if overlay else None), keyword, symbol.meaning
 
+    if any(box.chooses for box in sketch.boxes):
+        yield [body([], "round", "point", WHITE, 24).outline], "Branching", "takes one way only"
+
     written = {name for arrow in sketch.arrows for name in written_on(arrow)}
     line = stroked((0, 0), [((48, 0),)], PENS["activity"])
     if "duration" in written:
@@ -81,6 +85,7 @@ def _items(
         ("Balking", "balk"),
         ("Time limit", "timeout"),
         ("Victim", "preempt"),
+        ("Replacement", "replace"),
         ("Choice", "feed", "route"),
     ):
         if kinds.intersection(alike):

@@ -11,14 +11,19 @@ from netsim.network.declarations import Supplier
 from netsim.network.expressions import Ref
 from netsim.network.graph import Network
 from netsim.network.nodes import Activity, Node, Origin
+from netsim.output.diagram.cards import card_fields
 
 
 @dataclass(eq=False)
 class Box:
-    """One node, or all those that a loop made of one statement."""
+    """One node, or all those that a loop made of one statement.
+
+    A Q-GERT node that `chooses` takes one of its branches, and its symbol ends in a point.
+    """
 
     key: str
     members: list[Node] = field(default_factory=list)
+    chooses: bool = False
 
     @property
     def node(self) -> Node:
@@ -33,12 +38,20 @@ class Box:
 
     @property
     def fields(self) -> dict[str, str]:
-        return dict(self.node.origin.fields)
+        return card_fields(self.node) if self.node.origin.card else dict(self.node.origin.fields)
+
+    @property
+    def caption(self) -> str:
+        origin = self.node.origin
+        return f"{self.label} {origin.comment}".strip() if origin.card else self.label
 
 
 @dataclass(eq=False)
 class Arrow:
-    """`kind` is as in the graph. A member is an activity's place in the network, and a target."""
+    """`kind` is as in the graph. A member is an activity's place in the network, and a target.
+
+    The `cause` of a replacement is the activity whose end brings it about.
+    """
 
     key: str
     source: Box
@@ -46,6 +59,7 @@ class Arrow:
     kind: str
     activity: Activity | None
     members: list[tuple[int, str]] = field(default_factory=list)
+    cause: str = ""
 
     @property
     def repeats(self) -> bool:
@@ -93,7 +107,8 @@ def sketch(network: Network, expand: bool = False, section: str | None = None) -
     statements = _Statements(expand)
     boxes: dict[Hashable, Box] = {}
     box_of: dict[str, Box] = {}
-    for name, node in network.nodes.items():
+    shown = network.folded
+    for name, node in shown.nodes.items():
         box_of[name] = boxes.setdefault(statements.identity(node.origin), Box(f"n{len(boxes)}"))
         box_of[name].members.append(node)
 
@@ -104,14 +119,20 @@ def sketch(network: Network, expand: bool = False, section: str | None = None) -
         return arrows.setdefault((*ends, same), Arrow(f"a{len(arrows)}", *ends, kind, by))
 
     statements = _Statements(expand)
-    for place, activity in enumerate(network.activities):
+    places = {id(activity.origin): place for place, activity in enumerate(network.activities)}
+    for number, activity in enumerate(shown.activities):
+        place = number if shown is network else places[id(activity.origin)]
+        source = shown.nodes[activity.source]
+        if source.origin.card and (activity.probability is not None or source.most == 1):
+            box_of[source.name].chooses = True
         same = statements.identity(activity.origin)
         for target in activity.target.names:
             arrow = join(activity.source, target, "activity", same, activity)
             arrow.members.append((place, target))
-    for source, target, edge in network.graph.edges(data=True):
+    for start, end, edge in shown.graph.edges(data=True):
         if edge["kind"] != "activity":
-            join(source, target, edge["kind"], edge["kind"], None)
+            change = edge["record"].activity if edge["kind"] == "replace" else ""
+            join(start, end, edge["kind"], (edge["kind"], change), None).cause = change
 
     blocks: dict[Hashable, Block] = {}
     for supplier in (*network.resources.values(), *network.gates.values()):

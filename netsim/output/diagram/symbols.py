@@ -148,6 +148,9 @@ SYMBOLS = {
         34,
         "in",
     ),
+    "GRANT": Symbol(
+        "seize for a queue", "notch", "flat", [["queue:queue rule"]], SUPPLY_TINT, uses="in"
+    ),
     "FREE": Symbol("give back", "flat", "point", fill=SUPPLY_TINT, least=24, uses="out"),
     "ALTER": Symbol("change a capacity", "point", "point", [["±:"]], SUPPLY_TINT, uses="out"),
     "OPEN": Symbol("open a gate", "round", "round", (), SUPPLY_TINT, _barrier(True), uses="out"),
@@ -221,7 +224,7 @@ def at_most(count: int, items: Sequence[str]) -> Sequence[str]:
 def sample(keyword: str, fill: str | None = None) -> list[Mark]:
     """The symbol with no fields, for the legend."""
     symbol = SYMBOLS[keyword]
-    fields = {"assignments": "x=…", "first": "", "value": "   "}
+    fields = {"assignments": "x=…"} if keyword == "ASSIGN" else {}
     columns = [_column(names, fields) for names in symbol.columns]
     shape = body(columns, symbol.left, symbol.right, fill or symbol.fill, min(symbol.least, 26))
     return [shape.outline, *shape.contents, *symbol.trim(shape).marks]
@@ -240,7 +243,11 @@ def node_glyph(box: Box, fill: str | None = None, figures: Sequence[str] = ()) -
         figures = [f"M {fields['M']}", *figures]
     elif "M" in fields:
         columns.append([Cell(fields["M"], "" if isinstance(node, nodes.Goon) else "M")])
-    shape = body(columns, symbol.left, symbol.right, fill or symbol.fill, symbol.least)
+    if "assignments" in fields and not any("assignments" in names for names in symbol.columns):
+        columns.append(_column(["assignments"], fields))
+    right = "point" if box.chooses else symbol.right
+    least = max(symbol.least, 26) if box.chooses else symbol.least
+    shape = body(columns, symbol.left, right, fill or symbol.fill, least)
     trim = symbol.trim(shape)
     marks: list[Mark] = [shape.outline, *shape.contents, *trim.marks]
     inlet, top, bottom = trim.inlet, -shape.half_height, shape.half_height
@@ -268,7 +275,7 @@ def _fields(box: Box) -> dict[str, str]:
         fields = {"first": "1", "later": "1", **fields}
     if isinstance(node, nodes.Batch):
         fields["batches"] = fields.get("batches", "").partition("/")[2]
-    if isinstance(node, nodes.Select):
+    if isinstance(node, nodes.Select | nodes.Grant):
         fields = {"queue rule": node.queue_rule, **fields}
     if len(box.members) == 1 and isinstance(node, nodes.Filing) and "file" in fields:
         fields["file"] = fields["file"] if node.file.position else node.file.name
@@ -329,7 +336,7 @@ def _caption(box: Box, y: float, figures: Sequence[str]) -> list[Mark]:
     if loop and not note and not box.label:
         note = wrapped(f"[{','.join(loop)}]", 130)[0]
     marks: list[Mark] = []
-    for line in wrapped(box.label, 150):
+    for line in wrapped(box.caption, 150):
         marks.append(Text(0, y, line, colour=INK, bold=True))
         y += LEADING
     if note and marks:
