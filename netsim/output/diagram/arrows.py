@@ -73,38 +73,38 @@ def stroked(start: Point, steps: Sequence[Step], pen: Pen) -> list[Mark]:
     ]
 
 
-def written_on(arrow: Arrow) -> dict[str, str]:
-    """Any of: duration, name, servers, a word by itself, and what follows `if`, `p =` or `to`."""
-    if arrow.activity is None:
-        words = {"word": PENS[arrow.kind].word, "name": arrow.cause}
-        return {name: text for name, text in words.items() if text}
-    activity, fields = arrow.activity, dict(arrow.activity.origin.fields)
-    onward = {"to": "the next repeat"} if arrow.repeats and "label" not in fields else {}
-    if activity.implied:
-        return onward
-    found = {"duration": fields.get("duration", ""), "name": fields.get("name", ""), **onward}
-    if activity.meter and activity.meter.position is None and len(arrow.members) == 1:
-        found["name"] = activity.meter.name
-    if found["name"].isdecimal() and len(activity.origin.comment) <= _LONGEST_TITLE:
-        found["name"] = f"{found['name']} {activity.origin.comment}".strip()
-    if activity.otherwise:
-        found["word"] = "else"
-    elif "probability" in fields:
-        found["p ="] = fields["probability"]
-    elif "condition" in fields:
-        found["if"] = fields["condition"]
-    named = fields.get("label", "")
-    picked = activity.target.position is not None or len(arrow.target.members) > 1
-    if picked and "[" in named and named.upper() != arrow.target.label.upper():
-        found["to"] = named
-    if activity.servers is not None:
-        found["servers"] = str(activity.servers)
+def written_on(arrow: Arrow, connected: bool = False) -> dict[str, str]:
+    """Any of: duration, name, servers, a word by itself, and what follows `if`, `p =` or `to`.
+
+    One that is `connected` ends in a connector, which says where it goes.
+    """
+    activity = arrow.activity
+    found = {"word": PENS[arrow.kind].word, "name": arrow.cause}
+    if not connected and arrow.destination.upper() != arrow.target.label.upper():
+        found["to"] = arrow.destination
+    if arrow.repeats and not (activity and "label" in dict(activity.origin.fields)):
+        found["to"] = "the next repeat"
+    if activity and not activity.implied:
+        fields = dict(activity.origin.fields)
+        name = fields.get("name", "")
+        if activity.meter and activity.meter.position is None and len(arrow.members) == 1:
+            name = activity.meter.name
+        if name.isdecimal() and len(activity.origin.comment) <= _LONGEST_TITLE:
+            name = f"{name} {activity.origin.comment}".strip()
+        found |= {
+            "duration": fields.get("duration", ""),
+            "name": name,
+            "word": "else" * activity.otherwise,
+            "if": fields.get("condition", "") * (not activity.otherwise),
+            "p =": fields.get("probability", ""),
+            "servers": str(activity.servers or ""),
+        }
     return {name: text for name, text in found.items() if text}
 
 
-def label_glyph(arrow: Arrow, clearance: float = 0.0) -> Glyph | None:
+def label_glyph(arrow: Arrow, clearance: float, connected: bool) -> Glyph | None:
     """Duration and condition go over the line. The name, in a box, and the servers go under it."""
-    written = written_on(arrow)
+    written = written_on(arrow, connected)
     word = INK if arrow.activity else PENS[arrow.kind].colour
     colours = {"duration": TIME, "word": word, "p =": INK, "if": INK, "to": MUTED}
     over = [

@@ -34,6 +34,10 @@ def in_flow_order(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> list[Box]:
     for box in boxes:
         if box.node.keyword == "TERMINATE":
             place[box] = -1
+    # So does a queue keep close before what draws on it.
+    for arrow in arrows:
+        if arrow.kind == "feed" and arrow.source in place and arrow.target in place:
+            place[arrow.source] = place[arrow.target]
     return list(nx.lexicographical_topological_sort(graph, key=place.__getitem__))
 
 

@@ -11,7 +11,7 @@ _ASSIGNMENT = re.compile(r"(\d+)([-+]?),(.*)")
 
 
 def card_fields(node: Node) -> dict[str, str]:
-    """A field that the card leaves to its default has the whole card as its text, and is left out."""
+    """A field that takes its default has the whole card as its text, and is left out."""
     card = node.origin.span.text
     fields = {name: text for name, text in node.origin.fields if text != card}
     if fields.get("file") == node.name:

@@ -204,16 +204,18 @@ def _set_heights(
     for slot, name in names.items():
         lines.append(f"{name} [width={2 * round(max(-slot.top, slot.bottom)) / 72}];")
     straight = _straight(len(stops), links)
-    left = {links[n].source for n in straight}
+    left, entered = {links[n].source for n in straight}, {links[n].target for n in straight}
     for n, (link, chain) in enumerate(zip(links, chains, strict=True)):
-        weights = [60 if n in straight else 40] * (len(chain) - 1)
+        # Equal weights would let a line take a slope in steps. It should bend once, and early.
+        weights = [(60 if n in straight else 30) + slot.rank for slot in chain[1:]]
         if link.source >= link.target:
             source, target = names[stops[link.source]], names[stops[link.target]]
             lines.append(f"o{n} [width=0.01]; i{n} [width=0.01];")
             lines.append(f"{source} -> o{n}; {names[chain[-1]]} -> o{n};")
             lines.append(f"i{n} -> {target}; i{n} -> {names[chain[0]]};")
         elif n not in straight:
-            weights[0], weights[-1] = (2, 5) if link.source in left else (12, 3)
+            weights[0] = 2 if link.source in left else 12
+            weights[-1] = 4 if link.target in entered else weights[-1]
         for (first, second), weight in zip(pairwise(chain), weights, strict=True):
             lines.append(f"{names[first]} -> {names[second]} [weight={weight}];")
     graph = pygraphviz.AGraph(string=f"digraph {{ {' '.join(lines)} }}")
@@ -221,9 +223,14 @@ def _set_heights(
     across = {row[1]: round(72 * float(row[2])) for row in rows if row[0] == "node"}
     for slot, name in names.items():
         slot.y = across[name]
-    # Side branches hang under the main line.
-    branches = [(c[1].y, c[0].y) for c in chains if c[0] in stops and len(c) > 1]
-    if sum(second - first for second, first in branches) < 0:
+    # Branches go down the page in the order listed, or else hang under the main line.
+    fans: dict[_Slot, list[float]] = defaultdict(list)
+    for link, chain in zip(links, chains, strict=True):
+        if link.source < link.target:
+            fans[chain[0]].append(chain[1].y - chain[0].y)
+    listed = sum(1 if b > a else -1 for fan in fans.values() for a, b in pairwise(fan))
+    hanging = sum((drop > 0) - (drop < 0) for fan in fans.values() for drop in fan)
+    if listed + 1.1 * hanging < 0:
         for slot in slots:
             slot.y = -slot.y
 
@@ -282,7 +289,7 @@ def _line(slot: _Slot, left: float, right: float) -> _Stretch:
 
 
 def _close_up(stretches: Sequence[_Stretch], level: Sequence[tuple[_Slot, _Slot]]) -> None:
-    """Move each level run of the band as near to the longest one as what lies between allows."""
+    """Move each level run of the band as near to the longest, at y = 0, as it can go."""
     joined: UnionFind[_Slot] = UnionFind()
     for piece in level:
         joined.union(*piece)
@@ -309,6 +316,8 @@ def _close_up(stretches: Sequence[_Stretch], level: Sequence[tuple[_Slot, _Slot]
         for slot, *_ in runs[run]:
             slot.y = y
         settled += runs[run]
+    for slot in {slot for slot, *_ in stretches}:
+        slot.y -= axis
 
 
 def _curve(start: Point, end: Point) -> list[Step]:

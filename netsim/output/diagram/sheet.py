@@ -19,6 +19,7 @@ from netsim.output.diagram.marks import (
     MUTED,
     PANEL,
     Bounds,
+    Glyph,
     Group,
     Mark,
     Text,
@@ -32,11 +33,12 @@ from netsim.output.diagram.symbols import node_glyph
 
 MARGIN = 20.0
 _PADDING = 14.0
+_GAP = 10.0
 _NARROWEST = 560.0
 _SCREEN = 1.6
 # The widths that are tried in turn, until about so many boxes have been laid out.
 _ROOMS = (1000, 1150, 1300, 1450, 1600, 1750, 1900, 2100, 2300, 2600)
-_EFFORT = 400
+_EFFORT = 500
 
 # The boxes of each band of each section.
 _Cut = tuple[tuple[tuple[Box, ...], ...], ...]
@@ -73,13 +75,14 @@ def _rows(pieces: Sequence[_Piece], room: float, gap: float) -> list[list[_Piece
 
 
 def _flowed(pieces: Sequence[_Piece], room: float, across: float, down: float) -> _Piece:
-    """Set out like words on a page."""
+    """Set out like words on a page, with y = 0 as the line that they stand on."""
     marks: list[Mark] = []
     width = y = 0.0
     for row in _rows(pieces, room, across):
-        x, height = 0.0, max(piece.box.height for piece in row)
+        x, top = 0.0, min(piece.box.top for piece in row)
+        height = max(piece.box.bottom for piece in row) - top
         for piece in row:
-            marks.append(piece.at(x, y + (height - piece.box.height) / 2))
+            marks.append(piece.at(x, y + piece.box.top - top))
             x += piece.box.width + across
         width, y = max(width, x - across), y + height + down
     return _Piece(marks, Bounds(0, 0, width, max(y - down, 0)))
@@ -88,13 +91,7 @@ def _flowed(pieces: Sequence[_Piece], room: float, across: float, down: float) -
 class _Drafter:
     def __init__(self, sketch: Sketch, overlay: Overlay | None) -> None:
         self.sketch, self.overlay = sketch, overlay
-        self.glyphs = {
-            box: node_glyph(box, overlay.fill(box), overlay.figures(box))
-            if overlay
-            else node_glyph(box)
-            for box in sketch.boxes
-        }
-        self.labels = {a: label_glyph(a, self.pen([a]).width / 2 - 0.6) for a in sketch.arrows}
+        self.glyphs = {box: self.glyph(box) for box in sketch.boxes}
         self.widths: dict[Box | Arrow, float] = {
             box: extent(glyph).width + LEAD_IN for box, glyph in self.glyphs.items()
         }
@@ -103,12 +100,13 @@ class _Drafter:
         for arrow in sketch.arrows:
             self.entering[arrow.target].append(arrow)
             self.leaving[arrow.source].append(arrow)
-        for arrow, label in self.labels.items():
+        for arrow in sketch.arrows:
+            label = self.label([arrow], arrow.source.section != arrow.target.section)
             bends = (len(self.leaving[arrow.source]) > 1) + (len(self.entering[arrow.target]) > 1)
             self.widths[arrow] = extent(label).width + 6 + 32 * bends
         sections: dict[str, list[Box]] = defaultdict(list)
         for box in sketch.boxes:
-            sections[box.node.origin.section].append(box)
+            sections[box.section].append(box)
         self.sections = {
             title: [
                 bands.in_flow_order(part, self.touching(part))
@@ -117,6 +115,14 @@ class _Drafter:
             for title, boxes in sections.items()
         }
         self.names: dict[Box, str] = {}
+
+    def glyph(self, box: Box, named: bool = True) -> Glyph:
+        if self.overlay:
+            return node_glyph(box, self.overlay.fill(box), self.overlay.figures(box), named)
+        return node_glyph(box, named=named)
+
+    def label(self, arrows: Sequence[Arrow], connected: bool) -> Glyph | None:
+        return label_glyph(arrows[0], self.pen(arrows).width / 2 - 0.6, connected)
 
     def pen(self, arrows: Sequence[Arrow]) -> Pen:
         return self.overlay.pen(arrows) if self.overlay else PENS[arrows[0].kind]
@@ -159,17 +165,27 @@ class _Drafter:
         arriving = {box: arrows for box, arrows in arriving.items() if arrows}
         glyphs = [connector(self.name(box)) for box in arriving]
         place = {box: number for number, box in enumerate(boxes, len(glyphs))}
-        glyphs += [self.glyphs[box] for box in boxes]
+        for box in boxes:
+            # A connector that is the only way in already says what the box is called.
+            told = box.caption == box.label and arriving.get(box) == self.entering[box]
+            glyphs.append(self.glyph(box, named=False) if told else self.glyphs[box])
         links = [Link(number, place[box]) for number, box in enumerate(arriving)]
         pens = [self.pen([a for a in ways if a.activity] or ways) for ways in arriving.values()]
         datas: list[dict[str, str]] = [{} for _ in pens]
+        # An activity that picks its target needs one connector, however many it may pick.
+        ways: dict[object, list[Arrow]] = defaultdict(list)
         for arrow in (arrow for box in boxes for arrow in self.leaving[box]):
-            target = place.get(arrow.target, len(glyphs))
-            if target == len(glyphs):
-                glyphs.append(connector(self.name(arrow.target), arrow.target.key))
-            links.append(Link(place[arrow.source], target, self.labels[arrow]))
-            pens.append(self.pen([arrow]))
-            datas.append({"arrow": arrow.key})
+            picks = arrow.activity and arrow.activity.target.position and arrow.target not in inside
+            ways[id(arrow.activity) if picks else arrow].append(arrow)
+        for arrows in ways.values():
+            first = arrows[0]
+            target, leaves = place.get(first.target, len(glyphs)), first.target not in inside
+            if leaves:
+                name = self.name(first.target)
+                glyphs.append(connector(first.destination or name, first.target.key))
+            links.append(Link(place[first.source], target, self.label(arrows, leaves)))
+            pens.append(self.pen(arrows))
+            datas.append({"arrow": " ".join(arrow.key for arrow in arrows)})
         placed, routes = lay_out(glyphs, links)
         lines = [
             (pen.width, Group(stroked(*route, pen), data=data))
@@ -178,45 +194,67 @@ class _Drafter:
         return _Piece.of([*(line for _, line in sorted(lines, key=lambda e: e[0])), *placed])
 
 
-def _framed(panels: Sequence[tuple[str, _Piece]], least: float) -> _Piece:
-    """Panels side by side where they fit, and stretched to one width."""
-    if [title for title, _ in panels] == [""]:
-        return panels[0][1]
-    pieces = []
-    for title, content in panels:
-        lines = wrapped(title, max(content.box.width, 400), 13)
-        marks: list[Mark] = [
-            Text(_PADDING, 17 + 16 * n, line, "start", size=13, bold=True)
-            for n, line in enumerate(lines)
-        ]
-        top = _PADDING + 16 * len(lines) + 4 * bool(lines)
-        width = max(content.box.width + _PADDING, bounds(marks).right) + _PADDING
-        marks.append(content.at(_PADDING, top))
-        pieces.append(_Piece(marks, Bounds(0, 0, width, top + content.box.height + _PADDING)))
-    room = max([least, *(piece.box.width for piece in pieces)])
-    marks, y, gap = [], 0.0, 10.0
-    for row in _rows(pieces, room, gap):
-        spare = (room + gap - sum(piece.box.width + gap for piece in row)) / len(row)
-        x, height = 0.0, max(piece.box.height for piece in row)
-        for piece in row:
-            box = Bounds(x, y, x + piece.box.width + spare, y + height)
-            marks += [rectangle(box, 6, PANEL, FAINT, 0.8), piece.at(x, y)]
-            x = box.right + gap
-        y += height + gap
-    return _Piece(marks, Bounds(0, 0, room, max(y - gap, 0)))
+def _panel(title: str, content: _Piece) -> _Piece:
+    lines = wrapped(title, max(content.box.width, 400), 13)
+    marks: list[Mark] = [
+        Text(_PADDING, 17 + 16 * n, line, "start", size=13, bold=True)
+        for n, line in enumerate(lines)
+    ]
+    top = _PADDING + 16 * len(lines) + 4 * bool(lines)
+    width = max(content.box.width + _PADDING, bounds(marks).right) + _PADDING
+    marks.append(content.at(_PADDING, top))
+    return _Piece(marks, Bounds(0, 0, width, top + content.box.height + _PADDING))
+
+
+def _framed(columns: Sequence[Sequence[_Piece]]) -> _Piece:
+    """Panels down each column, or side by side where they fit, stretched to fill a rectangle."""
+    rooms = [max(_NARROWEST, *(panel.box.width for panel in column)) for column in columns]
+    grids = [_rows(column, room, _GAP) for column, room in zip(columns, rooms, strict=True)]
+    heights = [[max(panel.box.height for panel in row) + _GAP for row in grid] for grid in grids]
+    tallest = max(map(sum, heights))
+    marks: list[Mark] = []
+    left = 0.0
+    for room, grid, needed in zip(rooms, grids, heights, strict=True):
+        y, extra = 0.0, (tallest - sum(needed)) / len(grid)
+        for row, height in zip(grid, needed, strict=True):
+            spare = (room + _GAP - sum(panel.box.width + _GAP for panel in row)) / len(row)
+            x = left
+            for panel in row:
+                box = Bounds(x, y, x + panel.box.width + spare, y + height + extra - _GAP)
+                marks += [rectangle(box, 6, PANEL, FAINT, 0.8), panel.at(x, y)]
+                x = box.right + _GAP
+            y += height + extra
+        left += room + _GAP
+    return _Piece(marks, Bounds(0, 0, left - _GAP, tallest - _GAP))
+
+
+def _arrangements(sections: Sequence[tuple[str, _Piece]]) -> list[_Piece]:
+    """In one column, and in two."""
+    if not any(title for title, _ in sections):
+        return [sections[0][1] if sections else _Piece.of([])]
+    panels = [_panel(*section) for section in sections]
+    splits = [[panels[:n], panels[n:]] for n in range(1, len(panels))]
+    splits.sort(key=lambda split: max(sum(p.box.height for p in column) for column in split))
+    return [_framed(columns) for columns in ([panels], *splits[:2])]
+
+
+def _screen(network: _Piece) -> float:
+    """How wide a screen must be to show it at full size."""
+    return max(network.box.width, _SCREEN * (network.box.height + 160), _ROOMS[0])
 
 
 def _best_network(drafter: _Drafter) -> tuple[_Piece, bool]:
     """The layout that would be largest on a screen, and whether it has connectors."""
     area = sum(extent(glyph).width * extent(glyph).height for glyph in drafter.glyphs.values())
-    rooms = [room for room in _ROOMS if room**2 > 5 * area] or [_ROOMS[-1]]
+    spread = 2.5 if len(drafter.sections) > 1 else 5
+    rooms = [room for room in _ROOMS if room**2 > spread * area] or [_ROOMS[-1]]
     found: dict[_Cut, tuple[float, _Piece, bool]] = {}
     for room in rooms[: max(_EFFORT // max(len(drafter.glyphs), 1), 1)]:
         if (cut := drafter.cut(room)) not in found:
-            network = _framed(drafter.panels(cut, room), _NARROWEST)
-            screen = max(network.box.width, _SCREEN * (network.box.height + 160), _ROOMS[0])
-            found[cut] = screen * (1 + 0.025 * len(drafter.names)), network, bool(drafter.names)
-        if min(score for score, *_ in found.values()) < room:
+            network = min(_arrangements(drafter.panels(cut, room)), key=_screen)
+            joins = len(drafter.names)
+            found[cut] = _screen(network) + 30 * joins + 50 * sum(map(len, cut)), network, joins > 0
+        if min(_screen(network) for _, network, _ in found.values()) < 0.8 * room:
             break
     return min(found.values(), key=lambda layout: layout[0])[1:]
 

@@ -41,6 +41,10 @@ class Box:
         return card_fields(self.node) if self.node.origin.card else dict(self.node.origin.fields)
 
     @property
+    def section(self) -> str:
+        return self.node.origin.section
+
+    @property
     def caption(self) -> str:
         origin = self.node.origin
         return f"{self.label} {origin.comment}".strip() if origin.card else self.label
@@ -60,6 +64,17 @@ class Arrow:
     activity: Activity | None
     members: list[tuple[int, str]] = field(default_factory=list)
     cause: str = ""
+    reached: set[str] = field(default_factory=set)
+
+    @property
+    def destination(self) -> str:
+        """The label that it leads to, as exactly as can be said. An unlabelled node gives ""."""
+        written = dict(self.activity.origin.fields).get("label", "") if self.activity else ""
+        if self.activity and self.activity.target.position is not None:
+            return written
+        if len(self.reached) == 1 and self.target.label:
+            return next(iter(self.reached))
+        return written if "[" in written else self.target.label
 
     @property
     def repeats(self) -> bool:
@@ -116,7 +131,9 @@ def sketch(network: Network, expand: bool = False, section: str | None = None) -
 
     def join(source: str, target: str, kind: str, same: Hashable, by: Activity | None) -> Arrow:
         ends = box_of[source], box_of[target]
-        return arrows.setdefault((*ends, same), Arrow(f"a{len(arrows)}", *ends, kind, by))
+        arrow = arrows.setdefault((*ends, same), Arrow(f"a{len(arrows)}", *ends, kind, by))
+        arrow.reached.add(target)
+        return arrow
 
     statements = _Statements(expand)
     places = {id(activity.origin): place for place, activity in enumerate(network.activities)}
@@ -132,7 +149,12 @@ def sketch(network: Network, expand: bool = False, section: str | None = None) -
     for start, end, edge in shown.graph.edges(data=True):
         if edge["kind"] != "activity":
             change = edge["record"].activity if edge["kind"] == "replace" else ""
-            join(start, end, edge["kind"], (edge["kind"], change), None).cause = change
+            same = (
+                edge["kind"],
+                change,
+                edge["kind"] == "match" and not shown.nodes[start].origin.loop and end,
+            )
+            join(start, end, edge["kind"], same, None).cause = change
 
     blocks: dict[Hashable, Block] = {}
     for supplier in (*network.resources.values(), *network.gates.values()):

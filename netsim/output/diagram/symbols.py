@@ -234,7 +234,9 @@ def blocking_bars(x: float) -> list[Mark]:
     return [through((x - back, -10), (x - back, 10), stroke=DETOUR, width=2) for back in (4, 8)]
 
 
-def node_glyph(box: Box, fill: str | None = None, figures: Sequence[str] = ()) -> Glyph:
+def node_glyph(
+    box: Box, fill: str | None = None, figures: Sequence[str] = (), named: bool = True
+) -> Glyph:
     """The symbol, under its resources and over its label and figures."""
     node, fields = box.node, _fields(box)
     symbol = SYMBOLS[node.keyword]
@@ -262,7 +264,7 @@ def node_glyph(box: Box, fill: str | None = None, figures: Sequence[str] = ()) -
         marks += _repeating(top, fields["between"])
     if symbol.uses:
         marks += _supplies(top, _wanted(box), symbol.uses)
-    marks += _caption(box, bottom + 10, figures)
+    marks += _caption(box, box.caption * named, bottom + 10, figures)
     return Glyph([Group(marks, data={"node": box.key})], inlet, trim.outlet)
 
 
@@ -330,13 +332,13 @@ def _supplies(top: float, wanted: Sequence[str], way: str) -> list[Mark]:
     ]
 
 
-def _caption(box: Box, y: float, figures: Sequence[str]) -> list[Mark]:
+def _caption(box: Box, caption: str, y: float, figures: Sequence[str]) -> list[Mark]:
     loop = box.node.origin.loop
     note = f"{TIMES}{len(box.members)}" if len(box.members) > 1 else ""
     if loop and not note and not box.label:
         note = wrapped(f"[{','.join(loop)}]", 130)[0]
     marks: list[Mark] = []
-    for line in wrapped(box.caption, 150):
+    for line in wrapped(caption, 150):
         marks.append(Text(0, y, line, colour=INK, bold=True))
         y += LEADING
     if note and marks:
