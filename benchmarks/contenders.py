@@ -55,7 +55,9 @@ def with_netsim(workload: Workload) -> Contender:
     model = netsim.load(workload.path)
 
     def replicate(runs: int, seed: int) -> Samples:
-        return _Values(model.run(runs, seed=seed, until=workload.until, set=workload.params))
+        # Workers would be unfair, and their time would not count as this process's.
+        results = model.run(runs, seed=seed, until=workload.until, set=workload.params, jobs=1)
+        return _Values(results)
 
     return replicate
 
