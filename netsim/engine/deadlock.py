@@ -1,18 +1,48 @@
-"""Finding, when a run ends, entities that wait for each other and so can never move."""
+"""Finding, when a run ends, entities that wait for each other and so can never move.
+
+An entity can tie up units of resources, and a server that it blocks. Every such claim of a waiting
+entity is first taken to be for good. Those that could end are struck off until none can, and a
+cycle among the rest is a deadlock.
+"""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
 from functools import cache
 
-from netsim.diagnostics import Diagnostic, Span, listing
+import networkx as nx
+
+from netsim.diagnostics import Diagnostic, listing
 from netsim.engine.assembly import Assembly
 from netsim.engine.loader import kernel
+from netsim.network.expressions import Constant
 from netsim.network.flow import distances_to_free
-from netsim.network.nodes import Alter, Await, Queue, Select
+from netsim.network.nodes import Alter, Await, Grant, Queue, Select
 
-# When it got stuck, where, and a sentence that says who holds what and waits for what.
-Stuck = tuple[float, Span, str]
+_MOST_NAMED = 6
+
+# What is waited for: ("units", resource), ("servers", node) or ("places", node).
+Supply = tuple[str, str]
+
+
+@dataclass
+class Waiter:
+    """`server` is the node whose server it blocks. `causes` is what keeps it where it is."""
+
+    node: str
+    since: float
+    units: dict[str, float] = field(default_factory=dict)
+    server: str | None = None
+    blocked: bool = False
+    causes: set[Supply] = field(default_factory=set)
+
+    def claims(self) -> Iterator[Supply]:
+        yield from (("units", name) for name in self.units)
+        if self.server:
+            yield "servers", self.server
 
 
 class Deadlocks:
@@ -20,33 +50,77 @@ class Deadlocks:
         self.assembly = assembly
         self.network = network = assembly.network
         self.run = assembly.run
-        self.entities = assembly.parts.entities
         self.names: dict[kernel.Watcher, str] = {
             built: name for name, built in assembly.parts.resources.items()
         }
         self.altered = {
             n for node in network.each(Alter) for r in node.requests for n in r.resource.names
         }
+        self.awaits = {
+            node: built
+            for (node, _), built in assembly.filing.items()
+            if isinstance(built, kernel.Await)
+        }
+        self.users = Counter(file for _, file in assembly.filing)
         self.can_free = cache(lambda resource: distances_to_free(network, resource))
+        self.room: dict[str, float] = {}  # by resource: the most units that can ever be free
+        self.relieved: set[str] = set()  # nodes with a blocked server that will be let go
 
     def find(self) -> Diagnostic | None:
         """An error if nothing else was left to happen, for then nothing could have undone it."""
-        stuck, hint = (
-            self.over_resources(),
-            "seize in the same order everywhere, or all at once in one AWAIT",
-        )
-        if not stuck:
-            stuck, hint = (
-                self.over_room(),
-                "give the queues more room, or let fewer entities into the cycle",
-            )
-        if not stuck:
+        stuck = self.stuck(self.waiters())
+        cycle = _first_cycle(stuck) if stuck else []
+        if not cycle:
             return None
-        time, span, _ = max(stuck, key=lambda item: item[0])
-        who = "; ".join(sentence for _, _, sentence in stuck[:6])
-        more = f"; and {len(stuck) - 6} more" if len(stuck) > 6 else ""
-        severity = "error" if self.run.at_rest() else "warning"
-        return Diagnostic(severity, f"deadlock since time {time:.10g}: {who}{more}", span, hint)
+        who = "; ".join(self.sentence(e, stuck[e]) for e in cycle[:_MOST_NAMED])
+        more = f"; and {len(cycle) - _MOST_NAMED} more" if len(cycle) > _MOST_NAMED else ""
+        last = stuck[cycle[-1]]
+        return Diagnostic(
+            "error" if self.run.at_rest() else "warning",
+            f"deadlock since time {last.since:.10g}: {who}{more}",
+            self.network.nodes[last.node].origin.span,
+            "give the queues more room, or let fewer entities into the cycle"
+            if any(stuck[e].server for e in cycle)
+            else "seize in the same order everywhere, or all at once in one AWAIT",
+        )
+
+    def waiters(self) -> dict[int, Waiter]:
+        found: dict[int, Waiter] = {}
+        for name, line in self.assembly.blocked:
+            for e, step, since in line.contents():
+                server = step.located()[0] if isinstance(step, kernel.Service) else None
+                found[e] = Waiter(name, since, server=server, blocked=True)
+        for e, step, since, resource, units in self.run.waiting_holders():
+            node, name = step.located()[0], self.names[resource]
+            # Units that their holder would never free anyway, like parts used up, are not held up.
+            if node in self.can_free(name):
+                found.setdefault(e, Waiter(node, since)).units[name] = units
+        return found
+
+    def stuck(self, waiters: dict[int, Waiter]) -> dict[int, Waiter]:
+        self.relieved = set()
+        while waiters:
+            locked: dict[str, float] = {}
+            for waiter in waiters.values():
+                for name, units in waiter.units.items():
+                    locked[name] = locked.get(name, 0.0) + units
+            self.room = {name: self.most(name) - units for name, units in locked.items()}
+            jams = {node: self.jam(node) for node in {waiter.node for waiter in waiters.values()}}
+            changed = False
+            for e, waiter in waiters.items():
+                jam = jams[waiter.node]
+                waiter.causes = self.lacks(e, waiter.node) if waiter.node in self.awaits else jam
+                if waiter.server and not (jam and waiter.causes):
+                    self.relieved.add(waiter.server)
+                    waiter.server = None
+                    changed = True
+                elif waiter.server:
+                    waiter.causes = waiter.causes | jam
+            still = {e: waiter for e, waiter in waiters.items() if waiter.causes}
+            if not changed and len(still) == len(waiters):
+                break
+            waiters = still
+        return waiters
 
     def most(self, name: str) -> float:
         shift = self.network.resources[name].shift
@@ -55,89 +129,84 @@ class Deadlocks:
         now = sum(level.current() for level in self.assembly.parts.resources[name].levels())
         return max(now, *shift.levels) if shift else now
 
-    def over_resources(self) -> list[Stuck]:
-        held: dict[int, dict[str, float]] = {}
-        waits: dict[int, tuple[float, str, list[tuple[str, float]]]] = {}
-        for e, step, since, resource, units in self.run.waiting_holders():
-            node = self.network.nodes[step.located()[0]]
-            patient = isinstance(node, Await) and node.patience is None
-            # Units that their holder would never free anyway, like parts used up, are not held up.
-            if (
-                patient
-                and isinstance(step, kernel.Await)
-                and node.name in self.can_free(self.names[resource])
-            ):
-                held.setdefault(e, {})[self.names[resource]] = units
-                waits[e] = (
-                    since,
-                    node.name,
-                    [(self.names[r], count) for r, count in step.wanted(e)],
-                )
-        while waits:
-            locked: dict[str, float] = {}
-            for e in waits:
-                for name, units in held[e].items():
-                    locked[name] = locked.get(name, 0.0) + units
-            room = {name: self.most(name) - units for name, units in locked.items()}
-            still = {
-                e: wait
-                for e, wait in waits.items()
-                if any(0 < units > room.get(name, math.inf) for name, units in wait[2])
-            }
-            if len(still) == len(waits):
-                break
-            waits = still
-        return [
-            (
-                since,
-                self.network.nodes[node].origin.span,
-                f"entity {self.entities.number(e)} holds {_units(list(held[e].items()))} "
-                f"and waits at {node} for {_units(wanted)}",
-            )
-            for e, (since, node, wanted) in sorted(waits.items(), key=lambda item: item[1][0])
-        ]
+    def wanted(self, e: int, node: str) -> dict[str, float]:
+        found: dict[str, float] = {}
+        for resource, units in self.awaits[node].wanted(e):
+            found[self.names[resource]] = found.get(self.names[resource], 0.0) + units
+        return found
 
-    def over_room(self) -> list[Stuck]:
-        blocked = [
-            (since, name, step.located()[0], e)
-            for name, line in self.assembly.blocked
-            for e, step, since in line.contents()
-            if isinstance(step, kernel.Service)
-        ]
-        full = {name for _, name, _, _ in blocked}
-        while True:
-            relieved = {source for _, name, source, _ in blocked if name not in full}
-            still = {name for name in full if self.jammed(name, relieved)}
-            if still == full:
-                break
-            full = still
-        return [
-            (
-                since,
-                self.network.nodes[name].origin.span,
-                f"entity {self.entities.number(e)} holds a server of {source} "
-                f"and waits for room at {name}",
-            )
-            for since, name, source, e in sorted(blocked)
-            if name in full
-        ]
+    def lacks(self, e: int, name: str) -> set[Supply]:
+        """The resources of which an entity at an AWAIT can never have enough."""
+        node = self.network.nodes[name]
+        if not isinstance(node, Await) or node.patience is not None:
+            return set()
+        return {
+            ("units", resource)
+            for resource, units in self.wanted(e, name).items()
+            if self.never_has(resource, units)
+        }
 
-    def jammed(self, name: str, relieved: set[str]) -> bool:
-        """Whether every server that could make room at a node is blocked for good."""
+    def never_has(self, resource: str, units: float) -> bool:
+        return units > max(self.room.get(resource, math.inf), 0.0)
+
+    def jam(self, name: str) -> set[Supply]:
+        """What keeps every entity in a node's files there for good, or nothing if one can leave."""
         node = self.network.nodes[name]
         if isinstance(node, Select) and node.routes:
-            return all(self.jammed(queue.name, relieved) for queue in node.queues)
-        drawing = (
-            [ref.name for ref in node.takers] if isinstance(node, Queue) and node.takers else [name]
-        )
-        groups = [self.assembly.servers_of.get(other, []) for other in drawing]
-        all_blocked = all(
-            some and all(servers.all_blocked() for servers in some) for some in groups
-        )
-        return all_blocked and relieved.isdisjoint(drawing)
+            return _if_all([self.jam(queue.name) for queue in node.queues])
+        if isinstance(node, Await):
+            if not node.blocks or any(self.users[file] > 1 for file in node.file.names):
+                return set()
+            files = [self.assembly.parts.files[file] for file in node.file.names]
+            inside = [self.lacks(e, name) for file in files for e in file.contents()]
+            return _if_all(inside) if node.capacity else {("places", name)}
+        takers = [ref.name for ref in node.takers] if isinstance(node, Queue) else []
+        return _if_all([self.idled(drawing) for drawing in takers or [name]])
+
+    def idled(self, name: str) -> set[Supply]:
+        """What keeps a node from ever drawing on its queues again."""
+        node = self.network.nodes[name]
+        if isinstance(node, Grant):
+            resource, units = node.requests[0].resource.name, node.requests[0].units
+            short = isinstance(units, Constant) and self.never_has(resource, units.value)
+            return {("units", resource)} if short else set()
+        groups = self.assembly.servers_of.get(name, [])
+        if groups and name not in self.relieved and all(g.all_blocked() for g in groups):
+            return {("servers", name)}
+        return set()
+
+    def sentence(self, e: int, waiter: Waiter) -> str:
+        held = _units(waiter.units) + [f"a server of {waiter.server}"] * bool(waiter.server)
+        if waiter.node in self.awaits:
+            waits = f"at {waiter.node} for {listing(_units(self.wanted(e, waiter.node)))}"
+        elif waiter.blocked:
+            waits = f"for room at {waiter.node}"
+        else:
+            wanted = {name if kind == "units" else "a server" for kind, name in waiter.causes}
+            waits = f"at {waiter.node} for {listing(sorted(wanted), last='or')}"
+        number = self.assembly.parts.entities.number(e)
+        return f"entity {number} holds {listing(held)} and waits {waits}"
 
 
-def _units(amounts: list[tuple[str, float]]) -> str:
-    return listing(
-        name if units == 1 else f"{units:g} of {name}" for name, units in amounts if units
-    )
+def _first_cycle(stuck: dict[int, Waiter]) -> list[int]:
+    """The entities of the deadlock that formed first, oldest first, without those behind it."""
+    graph: nx.DiGraph[Hashable] = nx.DiGraph()
+    for e, waiter in stuck.items():
+        graph.add_edges_from((e, cause) for cause in waiter.causes)
+        graph.add_edges_from((claim, e) for claim in waiter.claims())
+    cycles = [
+        sorted((stuck[e].since, e) for e in knot if isinstance(e, int))
+        for knot in nx.strongly_connected_components(graph)
+        if len(knot) > 1
+    ]
+    return [e for _, e in min(cycles, key=lambda cycle: cycle[-1], default=[])]
+
+
+def _if_all(causes: list[set[Supply]]) -> set[Supply]:
+    return set().union(*causes) if all(causes) else set()
+
+
+def _units(amounts: dict[str, float]) -> list[str]:
+    return [
+        name if units == 1 else f"{units:g} of {name}" for name, units in amounts.items() if units
+    ]

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import traceback
 from collections.abc import Mapping
-from functools import partial
-from numbers import Real
+from reprlib import repr as brief
+from types import CoroutineType, GeneratorType
 from typing import Any
 
 from netsim.diagnostics import Span
 from netsim.engine.assembly import Assembly
 from netsim.engine.loader import kernel
-from netsim.engine.state import State
+from netsim.engine.state import State, is_number
 
 FUNCTIONS = ("start", "event", "userf", "alloc", "finish")
 
@@ -22,28 +21,28 @@ class Hooks:
 
     def __init__(self, functions: object) -> None:
         self.functions = functions
-        self.scheduled: dict[float, kernel.Call] = {}
+        self.codes: dict[int, float] = {}  # of the scheduled events, by entity
 
     def attach(self, assembly: Assembly) -> None:
         self.assembly = assembly
-        self.state = State(assembly, self.scheduled_event)
+        exit = kernel.Exit(assembly.run, "EVENT", assembly.network.span)
+        self.scheduled = kernel.Call(assembly.run, exit, self.fall_due)
+        self.state = State(assembly, self.schedule)
 
-    def scheduled_event(self, code: float) -> kernel.Call:
-        if code not in self.scheduled:
-            run, span = self.assembly.run, self.assembly.network.span
-            exit = kernel.Exit(run, f"EVENT {code:g}", span)
-            self.scheduled[code] = kernel.Call(
-                run, exit, partial(self.event, span, kernel.Constant(code))
-            )
-        return self.scheduled[code]
+    def schedule(self, e: int, code: float, time: float) -> None:
+        self.codes[e] = code
+        self.scheduled.schedule(e, time)
+
+    def fall_due(self, e: int) -> None:
+        self.call("event", self.assembly.network.span, e, _plain(self.codes.pop(e)))
 
     def start(self) -> None:
         self.state._runs += 1
-        if hasattr(self.functions, "start"):
+        if callable(getattr(self.functions, "start", None)):
             self.call("start", self.assembly.network.span, 0)
 
     def finish(self) -> None:
-        if hasattr(self.functions, "finish"):
+        if callable(getattr(self.functions, "finish", None)):
             self.call("finish", self.assembly.network.span, 0)
 
     def event(self, span: Span, code: kernel.Expression, e: int) -> None:
@@ -51,9 +50,11 @@ class Hooks:
 
     def user_function(self, span: Span, code: float, e: int) -> float:
         value = self.call("userf", span, e, _plain(code))
-        if not isinstance(value, Real) or not math.isfinite(value):
+        if not is_number(value):
             raise kernel.Fault(
-                f"userf(sim, {code:g}) returned {value!r}", "it must return a finite number", span
+                f"userf(sim, {code:g}) returned {brief(value)}",
+                "it must return a finite number",
+                span,
             )
         return float(value)
 
@@ -63,7 +64,7 @@ class Hooks:
             return None
         hint = 'it returns None to wait, or free units to seize, as in {"CREW": 2}'
         if not isinstance(answer, Mapping):
-            raise kernel.Fault(f"alloc(sim, {rule}) returned {answer!r}", hint, span)
+            raise kernel.Fault(f"alloc(sim, {rule}) returned {brief(answer)}", hint, span)
         granted: dict[kernel.Resource, float] = {}
         for name, units in answer.items():
             try:
@@ -71,9 +72,10 @@ class Hooks:
             except (LookupError, TypeError, ValueError) as problem:
                 raise kernel.Fault(f"alloc(sim, {rule}): {problem}", hint, span) from None
             free = max(self.state.available(name) - granted.get(resource, 0.0), 0.0)
-            if not isinstance(units, Real) or not 0 <= float(units) <= free or float(units) % 1:
+            if not is_number(units) or not 0 <= float(units) <= free or float(units) % 1:
                 raise kernel.Fault(
-                    f"alloc(sim, {rule}) asks for {units!r} of {name}, which has {free:g} free",
+                    f"alloc(sim, {rule}) asks for {brief(units)} of {name}, "
+                    f"which has {free:g} free",
                     hint,
                     span,
                 )
@@ -87,16 +89,24 @@ class Hooks:
                 f"the hooks have no function {name}", f"add def {name}(sim, code)", span
             )
         state = self.state
-        outer = state._slot, state._may_interfere
-        state._slot, state._may_interfere = e, name in ("start", "event")
+        outer = state._slot, state._hook
+        state._slot, state._hook = e, name
         try:
-            return function(state, *arguments)
+            answer = function(state, *arguments)
         except kernel.Fault:
             raise
         except (Exception, SystemExit) as problem:
             raise kernel.Fault(*_explained(name, problem), span) from problem
         finally:
-            state._slot, state._may_interfere = outer
+            state._slot, state._hook = outer
+        if isinstance(answer, GeneratorType | CoroutineType):
+            answer.close()
+            raise kernel.Fault(
+                f"the hook {name} uses yield or async, so none of it would run",
+                "a hook takes no time: to go on later, use sim.schedule",
+                span,
+            )
+        return answer
 
 
 def _plain(code: float) -> float:

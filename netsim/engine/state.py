@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping
+from reprlib import repr as brief
 from typing import Any, TypeAlias, TypeVar
 
 from netsim.diagnostics import suggestion
@@ -13,6 +14,7 @@ from netsim.engine.loader import kernel
 from netsim.engine.storage import word
 from netsim.network.declarations import Storage
 from netsim.network.expressions import Constant, Variable
+from netsim.network.functions import OPERATIONS
 from netsim.network.nodes import Enter
 
 T = TypeVar("T")
@@ -23,11 +25,15 @@ Attributes: TypeAlias = Mapping[Any, float | str]
 class Entity:
     """One entity. `entity[3]` is ATRIB(3), and `entity["SIZE"]` a named attribute."""
 
+    __slots__ = ("_number", "_remains", "_run", "_slot", "_state")
+    __iter__ = None  # or Python would iterate by counting through __getitem__
+
     def __init__(self, state: State, slot: int) -> None:
         self._state = state
         self._slot = slot
         self._run = state._runs
         self._number = state._entities.number(slot)
+        self._remains: dict[int, float] | None = None  # its attributes, once a hook removes it
 
     @property
     def number(self) -> int:
@@ -35,23 +41,39 @@ class Entity:
         return self._number
 
     def __getitem__(self, attribute: Name) -> float | str:
-        position = self._state._attribute(attribute)
-        return self._state._layout.readable(
-            position, self._state._entities.read(self._live(), position)
-        )
+        state = self._state
+        position = state._attribute(attribute)
+        if self._remains is not None:
+            return state._layout.readable(position, self._remains.get(position, 0.0))
+        return state._layout.readable(position, state._entities.read(self._live(), position))
 
     def __setitem__(self, attribute: Name, value: float | str) -> None:
-        self._state._entities.write(
-            self._live(), self._state._attribute(attribute), self._state._code(value)
-        )
+        state = self._state
+        position, code = state._attribute(attribute), state._code(value)
+        if self._remains is not None:
+            self._remains[position] = code
+        else:
+            state._entities.write(self._live(), position, code)
+
+    def _values(self) -> dict[int, float]:
+        if self._remains is not None:
+            return self._remains
+        return dict(enumerate(self._state._entities.attributes(self._live())))
 
     def _live(self) -> int:
-        if (
-            self._run != self._state._runs
-            or self._state._entities.number(self._slot) != self._number
-        ):
+        state = self._state
+        if self._run != state._runs or state._entities.number(self._slot) != self._number:
             raise LookupError(f"entity {self._number} has left the model")
         return self._slot
+
+    def _identity(self) -> tuple[State, int, int]:
+        return self._state, self._run, self._number
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Entity) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
 
     def __repr__(self) -> str:
         return f"<entity {self._number}>"
@@ -64,9 +86,11 @@ class State:
     move once the entity now moving has come to rest.
     """
 
-    def __init__(self, assembly: Assembly, scheduled: Callable[[float], kernel.Call]) -> None:
+    __iter__ = None
+
+    def __init__(self, assembly: Assembly, schedule: Callable[[int, float, float], None]) -> None:
         self._assembly = assembly
-        self._scheduled = scheduled
+        self._schedule = schedule
         self._parts = parts = assembly.parts
         self._network = network = parts.network
         self._run = parts.run
@@ -74,7 +98,7 @@ class State:
         self._layout = parts.layout
         self._runs = 0
         self._slot = 0
-        self._may_interfere = False
+        self._hook = ""  # the function that is being called
         self._keeper = kernel.Step(parts.run, "HOOK", network.span)
         self._stream = parts.stream("hooks")
         self._numbered = {n: parts.stream("hooks", n) for n in range(1, 11)}
@@ -93,6 +117,11 @@ class State:
         for name, item in network.aliases.items():
             if isinstance(item, Variable) and isinstance(item.position, Constant):
                 self._variables[name] = (item.name, int(item.position.value), False)
+        self._polled = {
+            file: name
+            for name, supplier in {**network.resources, **network.gates}.items()
+            for file in supplier.files
+        }
         self._resources = _with_numbers(
             parts.resources, {n: r.number for n, r in network.resources.items()}
         )
@@ -121,10 +150,12 @@ class State:
         return word(self._network.words, value) if words else value
 
     def __setitem__(self, variable: Name, value: float | str) -> None:
+        if isinstance(variable, str) and variable.upper() in self._network.params:
+            raise TypeError(f"{variable.upper()} is a PARAM, which is fixed: make it a VARIABLE")
         store, position, _ = self._variable(variable)
         code = self._code(value)
         self._parts.stores[store].write(
-            position, float(math.trunc(code)) if store == "II" else code
+            position, float(OPERATIONS["TRUNC"](code)) if store == "II" else code
         )
 
     def length(self, file: Name) -> int:
@@ -134,6 +165,10 @@ class State:
     def active(self, activity: Name) -> int:
         """NNACT."""
         return int(_find(self._parts.meters, activity, "activity").level().current())
+
+    def completed(self, activity: Name) -> int:
+        """NNCNT."""
+        return int(kernel.Completions(_find(self._parts.meters, activity, "activity")).evaluate(0))
 
     def available(self, resource: Name) -> int:
         """NNRSC."""
@@ -160,31 +195,41 @@ class State:
         self, code: int, delay: float, attributes: Attributes | Entity | None = None
     ) -> None:
         """Call `event(sim, code)` after a delay, for a new entity that then leaves the model."""
-        if not 0 <= delay < math.inf:
-            raise ValueError(f"the delay is {delay}, and must be a number from 0")
-        self._scheduled(_finite(code)).schedule(self._new(attributes), self.now + delay)
+        self._during_run("schedule")
+        if finite(delay) < 0:
+            raise ValueError(f"the delay is {delay}, and must not be negative")
+        number, time = finite(code), finite(self.now + float(delay))
+        self._schedule(self._new(attributes), number, time)
 
     def enter(self, number: int, attributes: Attributes | Entity | None = None) -> None:
         """Send a new entity in at an ENTER node."""
+        self._during_run("enter")
         stop = _find(self._entrances, number, "ENTER")
         self._run.release(self._new(attributes), stop)
 
     def file(self, file: Name, attributes: Attributes | Entity | None = None) -> None:
         """Have a new entity arrive at the file's node or, if it has no node, put it there."""
+        self._during_run("file")
         _find(self._parts.files, file, "file")
         self._place(_key(file), self._new(attributes))
 
-    def remove(self, file: Name, entity: Entity | None = None) -> dict[str, float | str]:
-        """Destroy an entity in a file, by default the first, and return its attributes."""
+    def remove(self, file: Name, entity: Entity | None = None) -> Entity:
+        """Take an entity out of a file, by default the first, and so out of the model.
+
+        What is returned keeps its attributes, and can be given to `file`, `enter` or `schedule`.
+        """
         self._interfere("remove")
         found = _find(self._parts.files, file, "file")
-        slot = found.front() if entity is None else entity._live()
-        if not slot or (entity is not None and slot not in found.contents()):
-            raise LookupError(f"{entity or 'no entity'} is{' not' * bool(entity)} in file {file}")
-        attributes = self._layout.described(self._entities, slot)
-        found.withdraw(slot)
-        self._run.destroy(slot)
-        return attributes
+        if entity is None:
+            if not found.level().current():
+                raise LookupError(f"file {_key(file)} is empty")
+            entity = Entity(self, found.front())
+        elif self._own(entity)._live() not in found.contents():
+            raise LookupError(f"entity {entity.number} is not in file {_key(file)}")
+        entity._remains = entity._values()
+        found.withdraw(entity._slot)
+        self._run.destroy(entity._slot)
+        return entity
 
     def free(self, resource: Name, units: int = 1) -> None:
         self._interfere("free")
@@ -210,38 +255,61 @@ class State:
 
     def stop_activities(self, code: float) -> None:
         """As ASSIGN,STOPA=code."""
-        self._parts.signal.send(_finite(code))
+        self._during_run("stop_activities")
+        self._parts.signal.send(finite(code))
 
     def observe(self, statistic: Name, value: float) -> None:
         """Add an observation to a statistic of STAT or COLCT."""
-        _find(self._tallies, statistic, "statistic").observe(_finite(value))
+        _find(self._tallies, statistic, "statistic").observe(finite(value))
 
     def stop(self) -> None:
         """End the run."""
+        self._during_run("stop")
         self._run.stop()
 
     def _place(self, file: str, slot: int) -> None:
         if file in self._owners:
             self._run.release(slot, self._owners[file])
+        elif file in self._polled:
+            raise kernel.Fault(
+                f"{self._polled[file]} polls file {file}, which has no node to leave by",
+                f"add AWAIT({file}), or keep the entity in another file",
+                self._network.files[file].span,
+            )
         else:
             self._parts.files[file].keep(slot, self._keeper)
 
     def _interfere(self, what: str) -> None:
-        if not self._may_interfere:
+        # The other hooks are called in the middle of a poll or of a node's work.
+        if self._hook not in ("start", "event"):
             raise RuntimeError(f"{what} can be called from event and start only")
+
+    def _during_run(self, what: str) -> None:
+        if self._hook in ("", "finish"):
+            raise RuntimeError(f"{what} cannot be called once the run is over")
+
+    def _own(self, entity: object) -> Entity:
+        if not isinstance(entity, Entity):
+            raise TypeError(f"{brief(entity)} is not an entity: take one from sim.waiting(file)")
+        if entity._state is not self:
+            raise LookupError(f"entity {entity.number} belongs to another model")
+        return entity
 
     def _resource(self, name: Name) -> kernel.Resource:
         return _find(self._resources, name, "resource")
 
     def _new(self, attributes: Attributes | Entity | None) -> int:
         if isinstance(attributes, Entity):
-            values = list(enumerate(self._entities.attributes(attributes._live())))
+            values = self._own(attributes)._values()
+        elif attributes is None or isinstance(attributes, Mapping):
+            values = {self._attribute(n): self._code(v) for n, v in (attributes or {}).items()}
         else:
-            values = [
-                (self._attribute(name), self._code(v)) for name, v in (attributes or {}).items()
-            ]
+            raise TypeError(
+                f'attributes come from an entity, or as in {{1: 2.5, "SIZE": 3}}, '
+                f"not from {brief(attributes)}"
+            )
         slot = self._entities.create()
-        for position, value in values:
+        for position, value in values.items():
             self._entities.write(slot, position, value)
         return slot
 
@@ -260,11 +328,15 @@ class State:
         )
 
     def _code(self, value: float | str) -> float:
-        return _find(self._words, value, "word") if isinstance(value, str) else _finite(value)
+        return _find(self._words, value, "word") if isinstance(value, str) else finite(value)
 
 
 def _key(name: Name) -> str:
-    return name.upper() if isinstance(name, str) else f"{name:g}"
+    if isinstance(name, str):
+        return name.upper().replace(" ", "") if "[" in name else name.upper()
+    if not is_number(name):
+        raise TypeError(f"{brief(name)} is neither a name nor a number")
+    return f"{float(name):.15g}"
 
 
 def _find(things: Mapping[str, T], name: Name, what: str) -> T:
@@ -284,8 +356,8 @@ def _with_numbers(things: Mapping[str, T], numbers: Mapping[str, int | None]) ->
 
 def _index(name: Name, array: str, limit: int) -> int | None:
     """The i of a number, or of a name like XX(i)."""
-    if isinstance(name, str):
-        spelled = re.fullmatch(rf"{array}\((\d+)\)", name.upper().replace(" ", ""))
+    if not is_number(name) or isinstance(name, str):
+        spelled = re.fullmatch(rf"{array}\((\d+)\)", _key(name).replace(" ", ""))
         if spelled is None:
             return None
         name = int(spelled[1])
@@ -296,13 +368,21 @@ def _index(name: Name, array: str, limit: int) -> int | None:
     return int(name)
 
 
-def _finite(value: float) -> float:
-    if not math.isfinite(value):
-        raise ValueError(f"{value} is not a finite number")
+def is_number(value: object) -> bool:
+    """Whether it is finite, and of a type that has a float: NumPy's numbers, but no text."""
+    try:
+        return math.isfinite(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def finite(value: float) -> float:
+    if not is_number(value):
+        raise ValueError(f"{brief(value)} is not a finite number")
     return float(value)
 
 
 def _whole(value: float, least: float) -> float:
-    if _finite(value) % 1 or value < least:
+    if finite(value) % 1 or value < least:
         raise ValueError(f"{value} is not a number of units")
     return float(value)

@@ -1,0 +1,84 @@
+"""One model with everything in it gives the same bits, however it is built, reused or watched."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from engine import every_node
+from support import environment
+
+import netsim
+from netsim.engine.loader import COMPILED
+from netsim.engine.observers import Observers, Trace
+from netsim.engine.simulation import Simulation
+from netsim.experiment.hook_files import load_hooks
+from netsim.network import nodes
+from netsim.network.expressions import Draw
+from netsim.network.functions import DISTRIBUTIONS
+
+
+@pytest.fixture(scope="module")
+def network():
+    return netsim.load(every_node.MODEL)._lowered.stages[0]
+
+
+def simulation(network, **hooks):
+    return Simulation(network, load_hooks(every_node.HOOKS | hooks))
+
+
+def test_the_model_uses_every_node_and_every_distribution(network):
+    kinds = {
+        kind.keyword
+        for kind in vars(nodes).values()
+        if isinstance(kind, type) and issubclass(kind, nodes.Node) and getattr(kind, "keyword", "")
+    }
+    assert {node.keyword for node in network.nodes.values()} == kinds
+    drawn = {item.distribution for item in network.expressions if isinstance(item, Draw)}
+    assert drawn == set(DISTRIBUTIONS)
+
+
+def test_entities_reach_every_node_and_meet_every_mishap(network):
+    steps = []
+    simulation(network).run(1, 0, observers=Observers(Trace(steps.append)))
+    assert {step.node for step in steps} >= set(network.nodes)
+    assert {step.action for step in steps} >= {"balks", "is blocked", "gives up", "resumes"}
+
+
+@pytest.mark.skipif(not COMPILED, reason="there is no compiled engine to compare")
+def test_the_plain_and_the_compiled_engine_agree_to_the_last_bit():
+    done = subprocess.run(
+        [sys.executable, every_node.__file__],
+        env=environment(NETSIM_ENGINE="plain"),
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout) == [False, every_node.exact_figures()]
+
+
+def test_a_run_leaves_nothing_behind_for_the_next(network):
+    reused = simulation(network)
+    for number in (5, 0, 9, 3, 0, 7):
+        assert reused.run(1, number).figures == simulation(network).run(1, number).figures
+
+
+def test_nor_does_a_run_that_fails_half_way(network):
+    failures = [ValueError("stop")]
+
+    def userf(sim, code):
+        if failures and sim.now > 100:
+            raise failures.pop()
+        return every_node.userf(sim, code)
+
+    reused = simulation(network, userf=userf)
+    with pytest.raises(netsim.ModelError):
+        reused.run(1, 0)
+    assert reused.run(1, 1).figures == simulation(network).run(1, 1).figures
+
+
+def test_tracing_and_recording_change_no_figure(network):
+    watched = Observers(Trace(lambda step: None), lambda *row: None)
+    plain = simulation(network).run(1, 0).figures
+    assert simulation(network).run(1, 0, observers=watched).figures == plain
