@@ -68,10 +68,11 @@ class Deadlocks:
 
     def find(self) -> Diagnostic | None:
         """An error if nothing else was left to happen, for then nothing could have undone it."""
-        stuck = self.stuck(self.waiters())
+        waiters = self.waiters()
+        stuck = self.stuck(waiters)
         cycle = _first_cycle(stuck) if stuck else []
         if not cycle:
-            return None
+            return self.stall(waiters)
         who = "; ".join(self.sentence(e, stuck[e]) for e in cycle[:_MOST_NAMED])
         more = f"; and {len(cycle) - _MOST_NAMED} more" if len(cycle) > _MOST_NAMED else ""
         last = stuck[cycle[-1]]
@@ -83,6 +84,29 @@ class Deadlocks:
             if any(stuck[e].server for e in cycle)
             else "seize in the same order everywhere, or all at once in one AWAIT",
         )
+
+    def stall(self, waiters: dict[int, Waiter]) -> Diagnostic | None:
+        """A holder that could be served, but that no poll will ever reach."""
+        shifts = any(resource.shift for resource in self.network.resources.values())
+        if not self.run.at_rest() or (shifts and self.network.until is not None):
+            return None
+        for e, waiter in sorted(waiters.items(), key=lambda item: item[1].since):
+            node = self.network.nodes[waiter.node]
+            if not (waiter.units and isinstance(node, Await)) or node.gates or node.condition:
+                continue
+            wanted = self.wanted(e, node.name)
+            if wanted and all(units <= self.spare(name) for name, units in wanted.items()):
+                return Diagnostic(
+                    "warning",
+                    f"stalled since time {waiter.since:.10g}: {self.sentence(e, waiter)}, "
+                    "which is free but is never offered to it",
+                    node.origin.span,
+                    "a poll stops at the first entity that cannot be served: poll this file first",
+                )
+        return None
+
+    def spare(self, name: str) -> float:
+        return self.most(name) - self.assembly.parts.level("NRUSE", name).current()
 
     def waiters(self) -> dict[int, Waiter]:
         found: dict[int, Waiter] = {}

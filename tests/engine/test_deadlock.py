@@ -84,6 +84,28 @@ def test_resources_that_are_given_by_grant_nodes():
     assert deadlock(text) == WHO
 
 
+STALLING = """
+    RESOURCE/A,1/B(0),{files};
+    BOTH AWAIT(1),A,B;
+         FREE,A,B;
+         TERM;
+    ONE  AWAIT(3),A;
+    NEXT AWAIT(2),B;
+         FREE,A,B;
+         TERM;
+    ADD  ALTER,B/1;
+         TERM;
+""" + jobs((0, "ONE"), (1, "BOTH"), (2, "ADD"))
+
+
+def test_a_holder_that_the_poll_never_reaches():
+    (found,) = run_warnings(STALLING.format(files="1,2"))
+    assert found.message.startswith(
+        "stalled since time 0: entity 1 holds A and waits at NEXT for B"
+    )
+    assert run_warnings(STALLING.format(files="2,1")) == []
+
+
 RING = "A QUEUE(1),0,{0},BLOCK;\nACT,1;\nB QUEUE(2),0,{0},BLOCK;\nACT,2,,A;\nINIT,0,100;"
 
 
