@@ -28,7 +28,7 @@ def growth(quick: bool) -> Iterator[Row]:
             ("customers in a run", 1_000_000, _long_run),
             ("statements", 1400, partial(run_generated, generated.deck)),
             ("table rows", 300, partial(run_generated, generated.depot)),
-            ("runs", 5000, _many_runs),
+            ("runs", 10_000, _many_runs),
             ("sweep cells", 100, _sweep),
         ):
             yield _tenfold(what, size // scale, command, 1 if quick else 3)

@@ -35,4 +35,5 @@ def peak_bytes() -> int:
 
 if __name__ == "__main__":
     taken = [carry_out(words) for words in json.loads(sys.argv[1])]
-    print(taken[-1], peak_bytes())
+    # The fixed cost of reading a command line would make any growth look smaller than it is.
+    print(taken[-1] - carry_out(["--version"]), peak_bytes())

@@ -34,6 +34,22 @@ def test_simpy_runs_the_same_model(workload):
 
 
 @compiled
+@pytest.mark.parametrize(
+    ("workload", "right", "wrong"),
+    [
+        (WORKLOADS[1], "DRAND<0.15", "DRAND<0.25"),
+        (WORKLOADS[2], "PREEMPT,MECHANIC", "AWAIT,MECHANIC"),
+        (WORKLOADS[3], "FIX[S],SERVICE[S],BENCH[S]", "SERVICE[S],FIX[S],BENCH[S]"),
+    ],
+)
+def test_a_slip_in_a_model_is_caught(workload, right, wrong):
+    slipped = netsim.parse(workload.path.read_text(encoding="utf-8").replace(right, wrong))
+    results = slipped.run(200, until=workload.until, jobs=1)
+    ours = {name: metric.values for name, metric in results.items()}
+    assert disagreements(ours, with_simpy(workload)(10, 1))
+
+
+@compiled
 def test_the_c_loop_runs_the_same_model():
     try:
         loop = with_c(MM1)
@@ -44,7 +60,7 @@ def test_the_c_loop_runs_the_same_model():
 
 @compiled
 def test_the_queue_is_at_load_nine_tenths():
-    results = netsim.load(MM1.path).run(20, until=100_000, warmup=2000)
+    results = netsim.load(MM1.path).run(20, until=100_000, warmup=2000, jobs=1)
     assert_estimates(results["colct.IN_SYSTEM.mean"], 0.9 / (1 - 0.9))
 
 
