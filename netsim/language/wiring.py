@@ -130,8 +130,12 @@ class Wiring:
             isinstance(node, Queue) and bool(node.takers or node.store)
         )
         if node and has_no_exit and item.branches:
-            message = f"no entity leaves this {node.keyword} by an activity"
-            self.complain(item.branches[0].form.span, message, "is a node missing above this line?")
+            takers = node.takers if isinstance(node, Queue) else ()
+            if all(isinstance(self.nodes.get(ref.name), Taker) for ref in takers):
+                message = f"no entity leaves this {node.keyword} by an activity"
+                hint = "is a node missing above this line?"
+                self.complain(item.branches[0].form.span, message, hint)
+            return
         first = len(self.activities)
         for branch in item.branches:
             with self.scope.reporting():
@@ -270,7 +274,8 @@ class Wiring:
             if not isinstance(taker, Taker):
                 if taker:
                     message = f"{ref.name} is not a SELECT, a MATCH or a GRANT"
-                    self.complain(ref.span, message, "lead there with an activity")
+                    hint = f"lead there with an activity, or write BALK({ref.name})"
+                    self.complain(ref.span, message, hint)
             elif not self.scope.failed and queue.name not in (q.name for q in taker.queues):
                 message = f"{ref.name} does not list this queue"
                 self.complain(ref.span, message, "label the queue, and list it there")

@@ -30,6 +30,7 @@ _RANKING = ("FIFO", "LIFO", "LVF", "HVF")
 _OBSERVED = {"F": "FIRST", "A": "ALL", "B": "BETWEEN", "I": f"INT({MARK})"}
 _INNER_CELLS = 18
 _SINKS = "SINKS"
+_MARKED = "MARKED"
 
 
 def translate(deck: Deck) -> list[list[Line]]:
@@ -44,6 +45,11 @@ class _Translation:
         self.deck = deck
         self.general = (deck.each("GEN") or [Card("GEN", deck.cards[0].span)])[0]
         self.counts_sinks = bool(self.general["sink releases"] and deck.each("SIN"))
+        # A queue's initial transactions have no mark, which is not the same as a mark at time 0.
+        self.has_unmarked = any(
+            card["initial number"].word.strip("0.") for card in deck.each("QUE")
+        )
+        self.has_unmarked &= any(card["queue rule"].word[:3] == "ASM" for card in deck.each("SEL"))
         self.resources = deck.resource_names()
         self.variables: list[Piece | str] = []
         self.after_network: list[Line] = []
@@ -87,10 +93,14 @@ class _Translation:
             '"' + text.replace('"', "'") + '"' if {";", '"'} & set(text) else text for text in texts
         ]
         fields += [Piece(str(card["runs"].whole()), card["runs"].span)] if card["runs"] else []
-        lines = [Line(card, "GEN", fields), Line(card, "ATTRIBUTE", [MARK])]
+        lines = [
+            Line(card, "GEN", fields),
+            Line(card, "ATTRIBUTE", [MARK, _MARKED * self.has_unmarked]),
+        ]
         end, start = card["end time"], card["start of statistics"]
-        if end.number(1e20) < 0:
-            end.fail("is negative", "the clock starts at 0")
+        for field in (end, start):
+            if field.number(0.0) < 0:
+                field.fail("is negative", "the clock starts at 0")
         if end.number(1e20) < 1e20:
             until = Piece(numeral(end.number()), end.span)
             self.after_network.append(Line(card, "INITIALIZE", ["0", until]))
@@ -173,7 +183,8 @@ class _Translation:
         lines = self.gathering(card)
         assignments = self.assignments(number)
         if card["mark"].option(("M",), "M" if card.keyword == "SOU" else ""):
-            assignments.insert(0, Piece(f"{MARK}=TNOW", card["mark"].span))
+            marks = [f"{MARK}=TNOW", *[f"{_MARKED}=1"] * self.has_unmarked]
+            assignments[:0] = [Piece(text, card["mark"].span) for text in marks]
         observed = _OBSERVED.get(card["statistic"].option(tuple("FABID"), "F"))
         if observed is None:
             since, busy = f"SINCE_{number}", f"GATHERING_{number}"
@@ -292,6 +303,8 @@ class _Translation:
         queues = [Piece(str(self.deck.node(f, "QUE")), f.span) for f in self.queues(card)]
         if rule == "ASM":
             rule += "/" + preference(card["save rule"], _SAVE, "B")
+            if self.has_unmarked:
+                rule = rule.replace(f"HIGH({MARK})", f"HIGH(IF({_MARKED},{MARK},-1))")
         else:
             self.deck.idle(card["save rule"], "only ASM makes one transaction of several")
         if self.deck.leaving[number]:

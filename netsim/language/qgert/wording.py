@@ -12,7 +12,7 @@ _REWORDED = [
     for pattern, wording in (
         (r"\bTO_(\d+)", r"\1"),
         (r"\bATRIB\((\d+)\)", r"attribute \1"),
-        (r"^MARK is read", "the mark time is read"),
+        (r"^MARK(ED)? is read", "the mark time is read"),
         (r"^set it with ASSIGN.*", "set it with a VAS, or mark it with M"),
         (r", such as ACT,,ELSE,label", ""),
         (r"(add a|start one with) CREATE", "add a SOU card"),
@@ -22,7 +22,11 @@ _REWORDED = [
         (r"\bSELECT\b", "SEL"),
         (r"\bMATCH\b", "MAT"),
         (r"\ba GRANT\b", "an ALL"),
+        (r"^put BLOCK or BALK", "put B or a balk node"),
         (r"\bor BALK\b", "or give a balk node"),
+        (r"^BLOCK has", "B has"),
+        (r"^(\d+) (does|is|makes) ", r"node \1 \2 "),
+        (r"sent to (\d+)", r"sent to node \1"),
         (r"^label the queue, and list it there", "list the queue there too"),
     )
 ]
