@@ -132,8 +132,15 @@ class TestSinAndSta:
     @pytest.mark.parametrize("card", ["SIN", "STA"])
     @pytest.mark.parametrize(
         ("statistic", "mean", "count"),
-        [("", 3, 1), ("F", 3, 1), ("A", 5, 2), ("B", 4, 1), ("I", 1, 2), ("D", 2, 2)]
-        + [("I,,,F", 3, 2)],
+        [
+            ("", 3, 1),
+            ("F", 3, 1),
+            ("A", 5, 2),
+            ("B", 4, 1),
+            ("I", 1, 2),
+            ("D", 2, 2),
+            ("I,,,F", 3, 2),
+        ],
     )
     def test_statistics(self, card, statistic, mean, count):
         cards = stream(4, 2, 2) + f"REG,2,1,1 ACT,2,3,CO,1 {card},3/OUT,2,2,D,{statistic}"
