@@ -6,7 +6,7 @@ import bisect
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -62,18 +62,25 @@ class Span:
     def through(self, last: Span) -> Span:
         return Span(self.source, self.start, last.end)
 
+    def holds(self, part: Span) -> bool:
+        return part.source is self.source and self.start <= part.start <= self.end
+
     def __str__(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"
 
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """`message` gives the cause and `hint` the likely fix."""
+    """`message` gives the cause and `hint` the likely fix.
+
+    Of those that have the same `_root`, one change mends all, and only the first is shown.
+    """
 
     severity: str
     message: str
     span: Span | None = None
     hint: str = ""
+    _root: str = field(default="", repr=False, compare=False)
 
     def __str__(self) -> str:
         if self.span is None:
@@ -108,21 +115,20 @@ def warning(span: Span | None, message: str, hint: str = "") -> Diagnostic:
 def in_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
     """By place, and one for each place and fix: a loop repeats its faults for every row."""
     distinct: dict[object, Diagnostic] = {}
-    for found in diagnostics:
+    for found in sorted(diagnostics, key=_place):
         kind = re.sub(r"\[[^\]]*\]", "", found.message)
-        distinct.setdefault((found.span, found.severity, kind), found)
-    return tuple(
-        sorted(
-            distinct.values(),
-            key=lambda found: (found.span.source.name, found.span.start) if found.span else ("", 0),
-        )
-    )
+        distinct.setdefault(found._root or (found.span, found.severity, kind), found)
+    return tuple(distinct.values())
 
 
-def suggestion(name: str, known: Iterable[str], otherwise: str = "") -> str:
+def _place(found: Diagnostic) -> tuple[str, int]:
+    return (found.span.source.name, found.span.start) if found.span else ("", 0)
+
+
+def suggestion(name: str, known: Iterable[str], otherwise: str = "", cutoff: float = 0.6) -> str:
     from difflib import get_close_matches
 
-    close = get_close_matches(name, sorted(known), n=1, cutoff=0.6)
+    close = get_close_matches(name, sorted(known), n=1, cutoff=cutoff)
     return f"did you mean {close[0]}?" if close else otherwise
 
 

@@ -14,6 +14,7 @@ def check(
     until: options.Until = None,
     scenario: options.Scenario = None,
     changes: options.Changes = None,
+    limits: options.Limit = None,
 ) -> None:
     """Look for mistakes in a model without running it.
 
@@ -21,15 +22,19 @@ def check(
     Example:
       netsim check shop.net
     """
-    opened = options.open_model(model, scenario, changes)
+    opened = options.open_model(model, scenario, changes, limits)
     warn(opened.warnings)
     for stage in opened._lowered.stages:
         planned(stage, Plan(until=until))
     network = opened._lowered.stages[0]
-    count = len(opened.warnings)
-    verdict = f"no errors, {count} to look at above" if count else "no problems found"
-    size = (
-        f"{len(network.nodes)} nodes, {sum(not a.implied for a in network.activities)} activities"
-    )
+    doubts = _counted(len(opened.warnings), "warning", "warnings")
+    verdict = f"no errors, {doubts}" if opened.warnings else "no problems found"
+    nodes = _counted(len(network.nodes), "node", "nodes")
+    activities = sum(not activity.implied for activity in network.activities)
+    size = f"{nodes}, {_counted(activities, 'activity', 'activities')}"
     hooks = "; it needs --hooks to run" if calls_python(network) else ""
     show(printable(f"{network.span.source.name}: {verdict} ({size}){hooks}") + "\n")
+
+
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{count} {one if count == 1 else many}"

@@ -48,6 +48,9 @@ def examples(
     for copy, content in copies.items():
         if os.path.lexists(copy) and not (copy.is_file() and copy.read_bytes() == content):
             raise UsageError(f"{copy} is already here, and differs: move it away first")
+        for folder in copy.parents:
+            if os.path.lexists(folder) and not folder.is_dir():
+                raise UsageError(f"{folder} is already here, and is no folder: move it away first")
     for copy, content in copies.items():
         copy.parent.mkdir(parents=True, exist_ok=True)
         check_destinations({"the copy": str(copy)}, [])

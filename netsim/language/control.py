@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 
 from netsim.diagnostics import Span, warning
@@ -10,6 +11,7 @@ from netsim.language.assignments import starting_values
 from netsim.language.calls import numbered
 from netsim.language.filing import Files
 from netsim.language.form import Form
+from netsim.language.nesting import check_depth
 from netsim.language.parser import parse_fields
 from netsim.language.records import Records, interval
 from netsim.language.references import refer_fixed
@@ -82,8 +84,13 @@ class Control:
         analyst, project, _, runs = form.take("analyst", "project", "date", "runs", more=True)
         self.analyst = analyst.text if analyst else ""
         self.title = project.text if project else ""
-        if runs:
-            count = form.term(parse_fields("GOON", runs.span, ",")[0].children[0])
+        if runs and re.fullmatch(r"\d+\s*/\s*\d+\s*/\s*\d+|Y|YES|N|NO", runs.text.upper()):
+            hint = f"{form.usage}, with double quotes round a name that holds a comma"
+            form.refuse(runs, f"the fourth field of GEN is the runs, not {runs.text}", hint)
+        elif runs:
+            written = parse_fields("GOON", runs.span, ",")[0].children[0]
+            check_depth(form.scope.limits, written)
+            count = form.term(written)
             self.runs = form.whole(count, "the number of runs (the fourth field of GEN)", 1, None)
 
     def initialize(self, form: Form) -> None:
@@ -100,6 +107,9 @@ class Control:
         for term in filter(None, resets):
             if term.written.upper().startswith("N"):
                 self.carried_over = term.span
+            elif term.kind == "number" and len(term.text) == 3 and term.text != "000":
+                hint = "it is Y or N; a number has no comma in it"
+                form.scope.report(warning(term.span, "this field is not a time", hint))
 
     def seed(self, form: Form) -> None:
         terms = [
@@ -136,11 +146,7 @@ class Control:
                 kind,
                 Times(time, 0.0, form.constant(second, "the time", math.inf)),
                 form.span,
-                tuple(
-                    (term.written.upper(), self.shown(form, term))
-                    for term in form.fields[3:]
-                    if term
-                ),
+                tuple((_heading(term), self.shown(form, term)) for term in form.fields[3:] if term),
                 tuple(refer_fixed(form.lowering, "node", label) for label in given.arguments),
             )
         else:
@@ -154,3 +160,10 @@ class Control:
         if term.kind == "signed" and term[0].kind == "number":
             return numbered(form.lowering, "XX", term[0], term)
         return form.measure(term)
+
+
+def _heading(term: Term) -> str:
+    """In a trace, as in SLAM II, 2 stands for ATRIB(2) and -2 for XX(2)."""
+    if term.kind == "signed" and term[0].kind == "number":
+        return f"XX({term[0].text})"
+    return f"ATRIB({term.text})" if term.kind == "number" else term.written.upper()

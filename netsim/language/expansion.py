@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from netsim.language.definitions import DEFINITIONS
@@ -23,6 +24,7 @@ class Expansion:
         self.lowering = lowering
         self.scope = lowering.scope
         self.section = ""
+        self.repeated = 0
 
     def forms(
         self, statements: Sequence[Statement], outer: Context | None = None
@@ -54,12 +56,20 @@ class Expansion:
             with self.scope.reporting():
                 contexts = fixed(self.lowering, binders, form.context)
                 self.scope.expand(len(contexts) * len(body), form.span)
+                self.repeated += len(contexts) * len(body)
         if contexts is None:
             self.doubt_all(body)
         if not contexts and _starts_with_activity(body):
             yield self.no_activity(form)
-        for context in contexts or []:
+        before = self.repeated
+        for turn, context in enumerate(contexts or []):
             yield from self.forms(body, context)
+            # If every turn is as long as the first, there is no need to wait to see them all.
+            whole = (self.repeated - before) * len(contexts or [])
+            if turn == 0 and whole > self.scope.limits.statements:
+                variables = {binder[0].name for binder in binders}
+                if variables.isdisjoint(_words_of_loops(body)):
+                    self.scope.expand(whole, form.span)
 
     def repeats(self, form: Form) -> Iterator[Form]:
         contexts = []
@@ -82,6 +92,13 @@ class Expansion:
         for statement in statements:
             self.scope.doubt(statement.span)
             self.doubt_all(statement.body)
+
+
+def _words_of_loops(body: Sequence[Statement]) -> Iterator[str]:
+    for statement in body:
+        if statement.keyword == "FOR":
+            yield from re.findall(r"\w+", statement.span.text.upper())
+            yield from _words_of_loops(statement.body)
 
 
 def _starts_with_activity(body: Sequence[Statement]) -> bool:

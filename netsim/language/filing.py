@@ -50,6 +50,8 @@ class Files:
             wanted = self.suppliers.gate(subject) or refer(
                 self.lowering, "resource", subject, "resource or gate"
             )
+            if wanted.position is None and (listed := self.first_listed(form, wanted.name)):
+                return listed
             if wanted.position is not None and label:
                 # Entities that wait for different resources must not hold each other up.
                 ref = replace(wanted, names=tuple(f"{label}:{name}" for name in wanted.names))
@@ -63,6 +65,19 @@ class Files:
                 name = f"{base}#{copies}"
             names.append(self.registry.add_named(name, form.span))
         return Ref(tuple(names), ref.position, form.span)
+
+    def first_listed(self, form: Form, supplier: str) -> Ref | None:
+        """As in SLAM II, the first file of a resource or a gate that lists its files by number."""
+        declaration, terms = self.suppliers.file_lists.get(supplier, (form, []))
+        given = [term for term in terms if term]
+        if not given or any(term.kind != "number" for term in given):
+            return None
+        resource = self.suppliers.resources.get(supplier)
+        if resource and len(given) == 1 and "(" not in declaration.span.text:
+            message = f"{given[0].text} is a file, and the capacity of {supplier} is 1"
+            hint = f"for a capacity, write RESOURCE/{supplier}({given[0].text})"
+            form.scope.report(warning(given[0].span, message, hint))
+        return Ref((self.suppliers.file(given[0]),), None, form.span)
 
     def prioritise(self, form: Form) -> None:
         for group in form.listed(form.fields):

@@ -80,6 +80,7 @@ class Form:
         for extra in [] if more else [field for field in fields[len(names) :] if field][:1]:
             count = f"{len(names)} field{'' if len(names) == 1 else 's'}"
             self.refuse(extra, f"{self.keyword} has {count}, and this is one too many")
+            self.scope.garbled.add(self.span)
         taken = [*fields, *[None] * len(names)][: len(names)]
         for name, field in zip(names, taken, strict=True):
             self.note(name, field)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import re
 import threading
+import unicodedata
 from collections import Counter
 from functools import cache
 from typing import Any
@@ -11,8 +11,8 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from netsim import bundled
-from netsim.diagnostics import Diagnostic, ModelError, Span, error
-from netsim.language.keywords import FORMS
+from netsim.diagnostics import ModelError, Span
+from netsim.language.slips import unreadable_fields
 from netsim.language.syntax import Syntax
 
 _OPERATORS = {
@@ -33,6 +33,9 @@ class _Builder(Transformer[Token, Any]):
             return item.span
         start = self.where.start - self.skipped + (item.start_pos or 0)
         return Span(self.where.source, start, start + len(item.rstrip()))
+
+    def spelled(self, token: Token) -> str:
+        return str(token) if token.isascii() else self.span_of(token).text
 
     def joined(self, kind: str, items: list[Any], text: str = "") -> Syntax:
         present = [item for item in items if item is not None]
@@ -66,19 +69,20 @@ class _Builder(Transformer[Token, Any]):
     def text(self, items: list[Any]) -> Syntax:
         if items[0] is None:
             return self.value(items)
-        words = items[0][1:-1] if items[0].type == "STRING" else items[0]
+        words = self.spelled(items[0])
+        words = words[1:-1] if items[0].type == "STRING" else words
         return self.value([self.joined("text", items, " ".join(words.split()))])
 
     def number(self, items: list[Any]) -> Syntax:
         return Syntax("number", items[0].upper(), (), self.span_of(items[0]))
 
     def name(self, items: list[Any]) -> Syntax:
-        name = items[0].upper()
+        name = self.spelled(items[0]).upper()
         self.uses[name] += 1
         return Syntax("name", name, (), self.span_of(items[0]), self.uses[name])
 
     def string(self, items: list[Any]) -> Syntax:
-        return self.joined("string", items, items[0][1:-1])
+        return self.joined("string", items, self.spelled(items[0])[1:-1])
 
     def binary(self, items: list[Any]) -> Syntax:
         return self.joined("binary", items, _operator(items[1]))
@@ -90,7 +94,8 @@ class _Builder(Transformer[Token, Any]):
         return self.joined("call", [item for item in items if item is not None])
 
     def member(self, items: list[Any]) -> Syntax:
-        return self.joined("member", items, " ".join(items[1].strip('"').upper().split()))
+        name = self.spelled(items[1]).strip('"')
+        return self.joined("member", items, " ".join(name.upper().split()))
 
 
 def _operator(token: Token) -> str:
@@ -117,56 +122,19 @@ def parse_fields(keyword: str, span: Span, lead: str = "") -> list[Syntax]:
     with _builder_in_use:
         _builder.where, _builder.skipped, _builder.uses = span, len(prefix), Counter()
         try:
-            items: Any = _parser().parse(prefix + span.text)
+            items: Any = _parser().parse(prefix + lettered(span.text))
         except UnexpectedInput as problem:
-            raise ModelError(_explain(problem, keyword, span, len(prefix))) from None
+            at_end = isinstance(problem, UnexpectedToken) and problem.token.type == "$END"
+            at = None if at_end else max((problem.pos_in_stream or 0) - len(prefix), 0)
+            raise ModelError(unreadable_fields(keyword, span, at)) from None
     return [item for item in items if isinstance(item, Syntax)]
 
 
-def _explain(problem: UnexpectedInput, keyword: str, span: Span, skipped: int) -> Diagnostic:
-    text = span.text
-    at_end = isinstance(problem, UnexpectedToken) and problem.token.type == "$END"
-    at = len(text.rstrip()) if at_end else max((problem.pos_in_stream or 0) - skipped, 0)
-    found = re.compile(r"\w+|\.[A-Za-z]+\.|.|$", re.S).match(text, at)
-    word = found[0] if found else ""
-    here = Span(span.source, span.start + at, span.start + at + len(word))
-    form = f"write {FORMS[keyword]}"
-    unclosed = _unclosed(text[:at])
-    before = text[:at].rstrip()
-
-    if at_end and unclosed is not None:
-        opener = Span(span.source, span.start + unclosed, span.start + unclosed + 1)
-        return error(opener, "this bracket is never closed", f"add {_CLOSERS[opener.text]}")
-    if at_end:
-        return error(here, "the statement ends too soon", "a value is missing here")
-    if word in (")", "]") and unclosed is None:
-        return error(here, "this bracket closes nothing", "remove it, or add the one it closes")
-    if word in (")", "]") and unclosed is not None and word != _CLOSERS[text[unclosed]]:
-        return error(here, "the brackets do not match", f"write {_CLOSERS[text[unclosed]]}")
-    if word == "=":
-        return error(here, "= assigns, and cannot be used here", "to compare, write == or .EQ.")
-    if word == '"':
-        return error(here, "these quotes are never closed, or are out of place", form)
-    if word in (",", ")", "]") and before[-1:] in tuple("+-*/=<>.(,["):
-        return error(here, "a value is missing here", "add it, or remove what comes before")
-    if re.fullmatch(r"[<>]=?|\.(LT|LE|GT|GE|EQ|NE)\.", word, re.I) and re.search(r"[<>.]", before):
-        return error(here, "comparisons cannot be chained", "join them with AND")
-    if word[:1].isalnum() or word == "(":
-        hint = "is a comma or an operator missing before it? a comment goes after ;"
-        return error(here, f"{word} is not expected here", hint if before else form)
-    if word in tuple("+-*") and unclosed is None and "/" in FORMS[keyword]:
-        return error(here, f"{word} is not expected here", f"put arithmetic in brackets; {form}")
-    return error(here, f"{word} is not expected here", form)
-
-
-_CLOSERS = {"(": ")", "[": "]"}
-
-
-def _unclosed(text: str) -> int | None:
-    opened: list[int] = []
-    for found in re.finditer(r'"[^"]*"|[][()]', text):
-        if found[0] in _CLOSERS:
-            opened.append(found.start())
-        elif found[0] in ")]" and opened:
-            opened.pop()
-    return opened[-1] if opened else None
+def lettered(text: str) -> str:
+    """The text with a letter for each vowel sign or accent, since `\\w` does not match those."""
+    if text.isascii():
+        return text
+    return "".join(
+        "\u00aa" if unicodedata.category(letter)[0] == "M" or letter in "\u200c\u200d" else letter
+        for letter in text
+    )

@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from netsim.diagnostics import Diagnostic, ModelError, Source, Span, error, suggestion, warning
+from netsim.diagnostics import Diagnostic, ModelError, Source, Span, error, raise_limit, warning
+from netsim.language import slips
 from netsim.language.decode import read_source
+from netsim.language.doubts import doubts
 from netsim.language.keywords import FORMS, NODES, NOT_BUILT, keyword_for
-from netsim.language.parser import parse_fields
+from netsim.language.nesting import check_depth, check_equivalences, make_room
+from netsim.language.parser import lettered, parse_fields
 from netsim.language.syntax import Statement, Syntax
 from netsim.limits import Limits
 
@@ -19,13 +22,13 @@ from netsim.limits import Limits
 _CODE = re.compile(r'(?:(?<=[,(\[=.\s])"[^"\n]*"|[^;\n])*')
 _LABEL = r"\w+(?:\s*\[(?:[^\[\]]|\[[^\[\]]*\])*\])?"
 _HEAD = re.compile(
-    rf"(?P<split>END\s+(?:NET|FOR|TAB|SEC)[A-Z]*|GO\s+ON\b)|(?:(?P<label>{_LABEL})\s+)?(?P<word>\w+)",
+    rf"(?P<split>END\s+(?:NET|FOR|TAB|SEC)[A-Z]*|GO\s+ON\b)"
+    rf"|(?:(?P<label>{_LABEL})(?:\s*(?P<colon>:)\s*|\s+))?(?P<word>GO\s+ON\b|\w+)",
     re.I,
 )
 _END_OF_TABLE = re.compile(r"END\s*TAB[A-Z]*", re.I)
 _UNFINISHED = re.compile(r"(?:[-+*/(\[=<>]|\b(?:AND|OR|WHERE)\.?)$", re.I)
-_HAVE_TITLES = ("GEN", "COLCT", "TIMST", "STAT", "SECTION", "RECORD", "VAR")
-_HAVE_GROUPS = ("RESOURCE", "GATE", "EQUIVALENCE", "PRIORITY", "ENTRY")
+_MOST_UNREADABLE = 50
 
 
 @dataclass
@@ -39,8 +42,14 @@ class Program:
 
 
 def read_program(source: Source, limits: Limits) -> Program:
+    make_room(limits)
     program = Program(source)
-    flat = list(_Reader(program, limits).statements(source, ()))
+    try:
+        # A file that is included twice is read once, and each use needs statements of its own.
+        flat = [replace(s, body=[]) for s in _Reader(program, limits).statements(source, ())]
+        check_equivalences(flat, limits)
+    except ModelError as problem:
+        raise ModelError(*program.diagnostics, *problem.diagnostics) from None
     _name_sites(flat)
     program.statements = _nest(flat, program.diagnostics, limits)
     return program
@@ -53,88 +62,96 @@ def beside(source: Source, name: str) -> Path:
 
 
 class _Reader:
+    """A fault after which most of the rest would be misread is raised. The others are reported."""
+
     def __init__(self, program: Program, limits: Limits) -> None:
         self.program = program
         self.limits = limits
         self.report = program.diagnostics.append
         self.count = 0
+        self.unreadable = 0
+        self.files: dict[Path, list[Statement]] = {}
 
-    def statements(self, source: Source, includers: tuple[Path, ...]) -> Iterator[Statement]:
+    def statements(self, source: Source, includers: tuple[Path, ...]) -> list[Statement]:
         if source.path:
             self.program.paths.append(source.path)
             includers = (*includers, source.path.resolve())
+        found: list[Statement] = []
         lines = _lines(source)
         for code, comment, closed in lines:
             if not code.text:
                 continue
-            while not closed and _continues(code.text):
+            if not closed and slips.is_fortran(code.text):
+                hint = "remove it, and write what its routines do as hooks in Python"
+                raise ModelError(error(code, "this is Fortran, which netsim cannot run", hint))
+            titled, last = not closed and _has_title(code.text), code.text
+            while not closed and _continues(last, titled):
                 more, comment, closed = next(lines, (code, comment, True))
-                code = code.through(more) if more.text else code
+                code, last = (code.through(more), more.text) if more.text else (code, last)
             statement = self.statement(code, comment)
-            self.count += 1
-            if self.count > self.limits.statements:
-                limit = f"{self.limits.statements:,}"
-                raise ModelError(error(code, f"the model has more than {limit} statements"))
+            self.tally(1, code)
             if statement.keyword == "TABLE" and len(statement.fields) < 2:
                 self.read_rows(statement, lines)
-            if statement.keyword == "INCLUDE" and not statement.broken:
-                yield from self.included(statement, includers)
-            elif statement.keyword == "FIN":
+            if statement.keyword == "INCLUDE":
+                found += self.included(statement, includers)
+            elif statement.keyword == "FIN" and not statement.broken:
                 for rest in [line for line, _, _ in lines if line.text][:1]:
                     self.report(warning(rest, "nothing after FIN is read", "move it above FIN"))
             else:
-                yield statement
+                found.append(statement)
+        return found
+
+    def tally(self, statements: int, span: Span) -> None:
+        self.count += statements
+        if self.count > self.limits.statements:
+            message = f"the model has more than {self.limits.statements:,} statements"
+            hint = f"put its data in tables, {raise_limit('statements', self.limits.statements)}"
+            raise ModelError(error(span, message, hint))
 
     def statement(self, code: Span, comment: str) -> Statement:
         statement = Statement("", code, comment=comment, broken=True)
         try:
-            rest = self.read_head(statement)
-            lead = ""
-            if statement.keyword in _HAVE_GROUPS and rest.text.lstrip().startswith(","):
-                lead, rest = "/", Span(code.source, rest.start + rest.text.index(",") + 1, rest.end)
-            fields: list[Syntax | None] = []
-            for item in parse_fields(statement.keyword, rest, lead):
-                if item.kind == "field":
-                    fields.append(item.children[0])
-                elif item.kind == "tag":
-                    statement.tag = item.children[0]
-                elif any(item.children):
-                    statement.bracket = item
-            while fields and fields[-1] is None:
-                fields.pop()
-            statement.fields = tuple(fields)
-            self.check_depth(statement)
+            self.read_fields(statement, self.read_head(statement))
+            check_depth(self.limits, statement.bracket, statement.tag, *statement.fields)
             statement.broken = False
+            self.program.diagnostics.extend(doubts(statement))
         except ModelError as problem:
-            self.program.diagnostics.extend(problem.diagnostics)
+            self.program.diagnostics.extend(_reconsidered(statement) or problem.diagnostics)
             statement.fields, statement.bracket, statement.tag = (), None, None
+            self.unreadable += 1
+            if self.unreadable >= _MOST_UNREADABLE:
+                message = f"{self.unreadable} statements cannot be read, so reading stops here"
+                raise ModelError(error(code, message, "is this file a model?")) from None
+        if statement.label and statement.keyword not in (*NODES, ""):
+            if not statement.broken:
+                hint = "it is ignored; to lead entities here, label a GOON above this line"
+                self.report(warning(statement.label.span, "only a node can have a label", hint))
+            statement.label = None
         return statement
 
     def read_head(self, statement: Statement) -> Span:
         """Set the label and the keyword, and return the text that follows them."""
         code = statement.span
-        source = code.source
-        head = _HEAD.match(source.text, code.start, code.end)
+        head = _HEAD.match(lettered(code.text))
         if head is None:
-            raise ModelError(
-                error(
-                    Span(source, code.start, code.start + 1),
-                    "a statement starts with a keyword or a label",
-                    "a comment starts with ; and a line that goes on ends with a comma",
-                )
-            )
-        word = Span(source, *head.span("split" if head["split"] else "word"))
-        label = Span(source, *head.span("label")) if head["label"] else None
+            raise ModelError(slips.unreadable_start(code, None))
+
+        def part(name: str) -> Span:
+            return Span(code.source, code.start + head.start(name), code.start + head.end(name))
+
+        word = part("split" if head["split"] else "word")
+        label = part("label") if head["label"] else None
         keyword = keyword_for("".join(word.text.split()))
         if label and keyword not in (*NODES, "ACTIVITY", *NOT_BUILT) and _is_keyword(label.text):
             keyword = keyword_for(label.text)
             word, label = label, None
         if label:
-            statement.label = parse_fields("GOON", label, ",")[0].children[0]
-        rest = Span(source, word.end, code.end)
+            name = parse_fields("GOON", label, ",")[0].children[0]
+            check_depth(self.limits, name)
+            statement.label = name
+        rest = Span(code.source, word.end, code.end)
         if keyword is None:
-            hint = suggestion(word.text.upper(), FORMS, "a comment starts with ;")
-            raise ModelError(error(word, f"no statement is named {word.text.upper()}", hint))
+            raise ModelError(slips.unreadable_start(code, word))
         if keyword in NOT_BUILT:
             raise ModelError(not_built(word, keyword))
         if keyword == "ENTER" and rest.text.lstrip().startswith("/"):
@@ -142,55 +159,74 @@ class _Reader:
         statement.keyword = keyword
         if keyword == "ENDTABLE":
             raise ModelError(error(word, "no table is open here", "remove it"))
-        if label and keyword not in NODES:
-            statement.label = None
-            self.report(warning(label, "only a node can have a label", "this one is ignored"))
+        if label and head["colon"]:
+            self.report(error(part("colon"), "a label has no colon", "put a blank in its place"))
         return rest
 
-    def check_depth(self, statement: Statement) -> None:
-        if len(statement.span.text) <= self.limits.nesting:
-            return
-        pending = [(item, 1) for item in (statement.bracket, statement.tag, *statement.fields)]
-        while pending:
-            item, depth = pending.pop()
-            if item is None:
-                continue
-            if depth > self.limits.nesting:
-                message = f"this is nested more than {self.limits.nesting} deep"
-                raise ModelError(error(item.span, message, "split it over several assignments"))
-            pending += [(child, depth + 1) for child in item.children]
+    def read_fields(self, statement: Statement, rest: Span) -> None:
+        lead = ""
+        if statement.keyword in slips.HAVE_GROUPS and rest.text.lstrip().startswith(","):
+            lead, rest = "/", Span(rest.source, rest.start + rest.text.index(",") + 1, rest.end)
+        fields: list[Syntax | None] = []
+        for item in parse_fields(statement.keyword, rest, lead):
+            if item.kind == "field":
+                fields.append(item.children[0])
+            elif item.kind == "tag":
+                statement.tag = item.children[0]
+            elif any(item.children):
+                statement.bracket = item
+        while fields and fields[-1] is None:
+            fields.pop()
+        statement.fields = tuple(fields)
 
     def read_rows(self, table: Statement, lines: Iterator[tuple[Span, str, bool]]) -> None:
-        if table.broken and '"' in table.span.text:
+        if table.broken and re.search("[\"'.]", table.span.text):
             return
         for code, _, _ in lines:
             if _END_OF_TABLE.fullmatch(code.text):
                 return
             if code.text:
                 table.rows.append(code)
-        raise ModelError(
-            *self.program.diagnostics,
-            error(table.span, "this table never ends", "add ENDTABLE; after its last row"),
-        )
+        hint = "add ENDTABLE; after its last row"
+        raise ModelError(error(table.span, "this table never ends", hint))
 
-    def included(self, statement: Statement, includers: tuple[Path, ...]) -> Iterator[Statement]:
+    def included(self, statement: Statement, includers: tuple[Path, ...]) -> list[Statement]:
+        if statement.broken:
+            raise ModelError
         name = statement.fields[0] if len(statement.fields) == 1 else None
         if name is None or name.kind != "string":
             hint = f"write {FORMS['INCLUDE']}"
-            problem = error(statement.span, "INCLUDE takes one file name, in quotes", hint)
-            raise ModelError(*self.program.diagnostics, problem)
+            raise ModelError(error(statement.span, "INCLUDE takes one file name, in quotes", hint))
         path = beside(name.span.source, name.text)
-        try:
-            source = read_source(path, self.limits, name.span)
-            if path.resolve() in includers:
-                raise ModelError(error(name.span, f"{path} includes itself", "remove this INCLUDE"))
-            if len(includers) >= self.limits.nesting:
-                message = f"includes are nested more than {self.limits.nesting} deep"
-                raise ModelError(error(name.span, message, "include the files from the main one"))
-        except ModelError as problem:
-            # Without the file, most of what follows would be reported as unknown.
-            raise ModelError(*self.program.diagnostics, *problem.diagnostics) from None
-        yield from self.statements(source, includers)
+        source = read_source(path, self.limits, name.span)
+        identity = path.resolve()
+        if identity in self.files:
+            self.tally(len(self.files[identity]), name.span)
+            return self.files[identity]
+        if identity in includers:
+            raise ModelError(error(name.span, f"{path} includes itself", "remove this INCLUDE"))
+        if len(includers) >= self.limits.nesting:
+            message = f"includes are nested more than {self.limits.nesting} deep"
+            hint = f"include them from the main file, {raise_limit('nesting', self.limits.nesting)}"
+            raise ModelError(error(name.span, message, hint))
+        self.files[identity] = self.statements(source, includers)
+        return self.files[identity]
+
+
+def _reconsidered(statement: Statement) -> list[Diagnostic]:
+    """Since a keyword counts by three letters, one may have been seen where none was meant."""
+    code = statement.span
+    first, *others = code.text.split()
+    if statement.keyword and slips.is_prose(code.text):
+        statement.keyword, statement.label = "", None
+        return [slips.unreadable_start(code, None)]
+    keyword = keyword_for(first) if _is_keyword(first) else None
+    second = re.match(r"\w*", others[0]) if others and statement.label else None
+    if keyword and keyword in FORMS and second and not _is_keyword(second[0]):
+        statement.keyword, statement.label = keyword, None
+        start = code.start + code.text.index(others[0], len(first))
+        return [slips.missing_separator(keyword, Span(code.source, start, start + second.end()))]
+    return []
 
 
 def not_built(span: Span, name: str) -> Diagnostic:
@@ -221,12 +257,13 @@ def _lines(source: Source) -> Iterator[tuple[Span, str, bool]]:
         yield span, " ".join(comment.split()), text.startswith(";", end)
 
 
-def _continues(code: str) -> bool:
-    if code.endswith(","):
-        return True
-    head = _HEAD.match(code)
-    titled = head is None or keyword_for(head["word"] or "") in _HAVE_TITLES
-    return not titled and _UNFINISHED.search(code[-8:]) is not None
+def _has_title(code: str) -> bool:
+    head = _HEAD.match(lettered(code))
+    return head is None or keyword_for(head["word"] or "") in slips.HAVE_TITLES
+
+
+def _continues(line: str, titled: bool) -> bool:
+    return line.endswith(",") or (not titled and _UNFINISHED.search(line[-8:]) is not None)
 
 
 def _name_sites(statements: list[Statement]) -> None:
@@ -257,7 +294,8 @@ def _nest(flat: list[Statement], diagnostics: list[Diagnostic], limits: Limits) 
             loops.append(statement)
         if len(loops) > limits.nesting:
             message = f"loops are nested more than {limits.nesting} deep"
-            raise ModelError(*diagnostics, error(statement.span, message, "is an ENDFOR missing?"))
+            hint = f"add any ENDFOR that is missing, {raise_limit('nesting', limits.nesting)}"
+            raise ModelError(*diagnostics, error(statement.span, message, hint))
     if loops:
         unended = (error(loop.span, "this FOR never ends", "add ENDFOR;") for loop in loops)
         raise ModelError(*diagnostics, *unended)

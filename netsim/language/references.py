@@ -85,6 +85,8 @@ def declare_shared(lowering: Lowering, kind: str, term: Term, last: Term | None 
             lowering.scope.expand(1, term.span)
             registry.add(term[0].name, keys, term.span)
         return refer(lowering, kind, term)
+    if kind == "activity" and term.kind == "call" and term[0].kind == "number":
+        term.fail("the servers come before the name", f"write ACT(servers)/{term[0].written}")
     name = plain_name(lowering, kind, term)
     if name:
         return Ref((registry.add(name, (), term.span),), None, term.span)
@@ -145,7 +147,8 @@ def refer(lowering: Lowering, kind: str, term: Term, what: str = "") -> Ref:
         known = [*registry.places, *others]
         scope.unknown(term, name, what or kind, known, _HINTS[kind].format(name))
     if kind == "node":
-        term.fail(f"{term.written} is not a label", "is there a comma too many before it?")
+        hint = "a label is letters, digits and _; is there a comma too many before it?"
+        term.fail(f"{term.written} is not a label", hint)
     return _by_number(lowering, kind, term)
 
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
 
-from netsim.diagnostics import Diagnostic, ModelError, Span, error, suggestion
+from netsim.diagnostics import Diagnostic, ModelError, Span, error, raise_limit, suggestion
+from netsim.language.slips import about_name
 from netsim.language.syntax import Syntax
 from netsim.language.tables import Key, Table, number_in, shown
 from netsim.language.values import Domain, Term, Value
@@ -66,6 +67,8 @@ class Scope:
         self.failed = False
         # Names in statements that could not be read: it is no news that they are unknown.
         self.doubtful: set[str] = set()
+        # Statements whose fields are out of step: whatever else is wrong in them follows from that.
+        self.garbled: set[Span] = set()
         self.classic = True
         self.paths: list[Path] = []
 
@@ -97,11 +100,19 @@ class Scope:
             if self.expansions > self.limits.statements:
                 raise
             self.failed = True
-            self.diagnostics.extend(problem.diagnostics)
+            for diagnostic in problem.diagnostics:
+                self.report(diagnostic)
+        except RecursionError:
+            # Each definition is within the limit, and only a chain of them can get here.
+            spans = [term.span for name, term in self.pending.items() if name not in self.params]
+            message = "too many definitions rest on one another"
+            self.report(error(next(iter(spans), None), message, "declare them in order"))
 
     def report(self, diagnostic: Diagnostic) -> None:
         self.failed |= diagnostic.severity == "error"
-        self.diagnostics.append(diagnostic)
+        at = diagnostic.span
+        if not (at and any(span.holds(at) for span in self.garbled)):
+            self.diagnostics.append(diagnostic)
 
     def doubt(self, span: Span) -> None:
         """A statement is lost, and may have declared any of its words."""
@@ -113,7 +124,8 @@ class Scope:
         self.expansions += count
         if self.expansions > self.limits.statements:
             message = f"the model's loops make more than {self.limits.statements:,} repeats"
-            raise ModelError(error(span, message, "pick the row at run time instead"))
+            hint = f"pick the row at run time, {raise_limit('statements', self.limits.statements)}"
+            raise ModelError(error(span, message, hint))
 
     def declare(self, term: Term, what: str) -> str:
         name = term.name
@@ -134,7 +146,15 @@ class Scope:
     ) -> NoReturn:
         if name.partition("[")[0] in self.doubtful:
             raise ModelError
-        term.fail(f"no {what} is named {name}", suggestion(name, known, hint))
+        message = f"no {what} is named {name}"
+        if what == "function" and name in self.things["resource"].places:
+            term.fail(f"{name} is a resource, not a function", f"for units, write {name}/2")
+        slip = about_name(name) if what == "function" or "variable" in what else ""
+        if near := slip or suggestion(name, known):
+            term.fail(message, near)
+        # One declaration mends every use.
+        root = f"{what.partition(' or gate')[0]} {name}" if what != "function" else ""
+        raise ModelError(Diagnostic("error", message, term.span, hint, root))
 
     def code(self, key: Key) -> float:
         if not isinstance(key, str):

@@ -11,8 +11,10 @@ from typing import NoReturn
 from netsim.diagnostics import ModelError, Source, Span, UsageError, listing, suggestion
 from netsim.language.decode import from_text
 from netsim.language.form import Form
+from netsim.language.nesting import check_depth
 from netsim.language.parser import parse_fields
 from netsim.language.values import Context, Term
+from netsim.limits import Limits
 
 OUTSIDE = "--set"
 
@@ -89,6 +91,7 @@ def parse_change(text: str, tables: Iterable[str]) -> Term:
     source: Source = from_text(text, OUTSIDE)
     try:
         fields = parse_fields("SCENARIO", Span(source, 0, len(source.text)), ",")
+        check_depth(Limits(), *(field.children[0] for field in fields))
     except ModelError as problem:
         raise UsageError(str(problem)) from None
     if len(fields) != 1 or fields[0].children[0] is None:

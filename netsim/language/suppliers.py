@@ -43,6 +43,8 @@ class Suppliers:
         self, form: Form, given: Term | None, subject: Term, rest: list[Term | None]
     ) -> None:
         kind = form.keyword.lower()
+        if subject.kind == "number":
+            subject.fail(f"{subject.text} cannot name a {kind}", form.usage)
         sized = subject.kind == "call" and kind == "resource"
         name = declare_one(self.lowering, kind, subject[0] if sized else subject)
         numbered = self.scope.things[kind].numbered

@@ -7,11 +7,21 @@ from collections import Counter
 from collections.abc import Iterator
 
 from netsim.diagnostics import Diagnostic, error, listing, warning
-from netsim.network.expressions import Attribute, Constant, Expression, Operation, Variable, walk
-from netsim.network.flow import reachable
+from netsim.network.expressions import (
+    Attribute,
+    Constant,
+    Expression,
+    Operation,
+    Variable,
+    walk,
+)
+from netsim.network.flow import reachable, timeless_loops
 from netsim.network.graph import Network
+from netsim.network.holding import leaks, never_released, never_seized
+from netsim.network.misplaced import misplaced
 from netsim.network.nodes import (
     Alter,
+    Assign,
     Await,
     Batch,
     Bounded,
@@ -19,11 +29,11 @@ from netsim.network.nodes import (
     Enter,
     Event,
     Filing,
-    Free,
+    Grant,
     Match,
     Node,
-    Open,
     Preempt,
+    Queue,
 )
 from netsim.network.polling import pairings, suppliers_of
 
@@ -31,8 +41,10 @@ from netsim.network.polling import pairings, suppliers_of
 def check(network: Network) -> list[Diagnostic]:
     found = [*_unreachable(network), *_unpolled(network), *_probabilities(network)]
     found += [*_dead_ends(network), *_blocking(network), *_endless_signals(network)]
+    found += [*_never_full(network), *misplaced(network), *_timeless_loops(network)]
     if not calls_python(network):
-        found += [*oversized_requests(network), *_never_released(network), *_never_set(network)]
+        found += [*oversized_requests(network), *_never_set(network)]
+        found += [*never_released(network), *never_seized(network), *leaks(network)]
     return found
 
 
@@ -145,6 +157,29 @@ def _blocking(network: Network) -> Iterator[Diagnostic]:
             )
 
 
+def _never_full(network: Network) -> Iterator[Diagnostic]:
+    for node in network.each(Filing):
+        shared = any(
+            other.capacity < math.inf and other.file.names == node.file.names
+            for other in (network.each(Filing) if node.balk else ())
+        )
+        if node.balk and not shared:
+            yield warning(
+                node.balk.span,
+                "nothing balks here, since the file has no capacity",
+                f"give one, as in {'QUEUE,,5' if node.keyword == 'QUEUE' else 'AWAIT(file/5)'}",
+            )
+
+
+def _timeless_loops(network: Network) -> Iterator[Diagnostic]:
+    for name in timeless_loops(network):
+        yield warning(
+            network.nodes[name].origin.span,
+            f"entities go round through {_describe(network.nodes[name])} for ever, in no time",
+            "give an activity of the loop a duration, or a condition that ends it",
+        )
+
+
 def _endless_signals(network: Network) -> Iterator[Diagnostic]:
     sent = any(target.name == "STOPA" for target in _assigned(network))
     for activity in network.activities:
@@ -166,8 +201,9 @@ def oversized_requests(network: Network) -> Iterator[Diagnostic]:
             if not isinstance(request.units, Constant) or request.units.value > 0:
                 most.update(dict.fromkeys(request.resource.names, math.inf))
     settled = _settled_variables(network)
-    for node in network.each(Await):
-        if node.patience is not None or node.capacity < math.inf:
+    for node in network.each(Await, Grant):
+        assert isinstance(node, Await | Grant)
+        if isinstance(node, Await) and (node.patience is not None or node.capacity < math.inf):
             continue  # Its entities have another way out, so a capacity of 0 may be meant.
         asked: Counter[tuple[str, ...]] = Counter()
         for request in node.requests:
@@ -206,35 +242,6 @@ def _known_value(expression: Expression, settled: dict[tuple[str, float], float]
     return expression.value if isinstance(expression, Constant) else None
 
 
-def _never_released(network: Network) -> Iterator[Diagnostic]:
-    given = {
-        name
-        for node in network.each(Free, Alter)
-        if isinstance(node, Free | Alter)
-        for request in node.requests
-        if isinstance(node, Free)
-        or not isinstance(request.units, Constant)
-        or request.units.value > 0
-        for name in request.resource.names
-    }
-    opened = {name for node in network.each(Open) for name in node.gate.names}
-    for node in network.each(Await):
-        for request in node.requests:
-            if given.isdisjoint(request.resource.names):
-                name = request.resource.name
-                yield warning(
-                    request.span,
-                    f"{name} is seized here and never freed",
-                    f"add FREE,{name} where the work ends",
-                )
-        for ref in node.gates:
-            gate = network.gates[ref.name]
-            if not (gate.is_open or gate.shift or opened.intersection(ref.names)):
-                yield warning(
-                    ref.span, f"gate {gate.name} is never opened", f"add OPEN,{gate.name}"
-                )
-
-
 def _never_set(network: Network) -> Iterator[Diagnostic]:
     written = [*(assignment.target for assignment in network.initial), *_assigned(network)]
     cells = {_cell(target) for target in written}
@@ -254,7 +261,8 @@ def _never_set(network: Network) -> Iterator[Diagnostic]:
         cells.add((name, position))
         names |= set() if numbered else {name}
         shown = f"{name}({position + 1:g})" if numbered and position is not None else name
-        how = "ASSIGN" if isinstance(item, Attribute) else "ASSIGN, or give it a starting value"
+        other = "mark it at CREATE" if isinstance(item, Attribute) else "give it a starting value"
+        how = f"ASSIGN, or {other}"
         yield warning(item.span, f"{shown} is read but never set, so it is 0", f"set it with {how}")
 
 
@@ -269,4 +277,6 @@ def _written_at(node: Node) -> list[Attribute | Variable]:
         return [node.time_left]
     if isinstance(node, Batch) and node.retain:
         return [node.retain]
-    return [assignment.target for assignment in getattr(node, "assignments", ())]
+    if isinstance(node, Assign | Queue):
+        return [assignment.target for assignment in node.assignments]
+    return []

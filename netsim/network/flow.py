@@ -11,14 +11,21 @@ from netsim.diagnostics import Diagnostic, error
 from netsim.network.graph import Network
 from netsim.network.nodes import (
     Accumulate,
+    Alter,
+    Assign,
     Await,
     Batch,
+    Close,
+    Collect,
     Create,
     Enter,
     Filing,
     Free,
+    Goon,
+    Log,
     Match,
     Node,
+    Open,
     Queue,
     Select,
     Terminate,
@@ -68,9 +75,29 @@ def endless(network: Network) -> Diagnostic | None:
     return None
 
 
+def timeless_loops(network: Network) -> list[str]:
+    """One node of each loop that an entity, once in it, is sure to go round at one instant."""
+    if network.replacements:
+        return []
+    instant: nx.DiGraph[str] = nx.DiGraph()
+    for node in network.each(Goon, Assign, Collect, Open, Close, Alter, Log):
+        for activity in network.leaving[node.name][: node.most]:
+            timed = activity.duration or activity.release or activity.code
+            if activity.unconditional and not timed and activity.target.position is None:
+                instant.add_edge(node.name, activity.target.name)
+    order = {name: position for position, name in enumerate(network.nodes)}
+    counted = [node.name for node in network.each(Terminate) if node.count is not None]
+    firsts = [
+        min(loop, key=order.__getitem__)
+        for loop in nx.strongly_connected_components(instant)
+        if len(loop) > 1 or all(instant.has_edge(name, name) for name in loop)
+    ]
+    return [name for name in firsts if reachable(network, [name]).isdisjoint(counted)]
+
+
 def _perpetual(network: Network) -> list[str]:
     """The nodes that an entity may reach and from which it, or a copy, is sure to move for ever."""
-    if any(kind == "replace" for _, _, kind in network.graph.edges(data="kind")):
+    if network.replacements:
         return []
     sure: nx.DiGraph[str] = nx.DiGraph()
     sure.add_nodes_from(network.nodes)

@@ -1,0 +1,150 @@
+"""Checking that what is seized is freed, and that what is closed is opened."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from netsim.diagnostics import Diagnostic, warning
+from netsim.network.expressions import ZERO, Constant
+from netsim.network.flow import sources
+from netsim.network.graph import Network
+from netsim.network.nodes import (
+    Alter,
+    Assign,
+    Await,
+    Close,
+    Collect,
+    Free,
+    Goon,
+    Grant,
+    Log,
+    Node,
+    Open,
+    Queue,
+    Terminate,
+)
+
+
+def _seizing(network: Network) -> list[Await | Grant]:
+    return [node for node in network.nodes.values() if isinstance(node, Await | Grant)]
+
+
+def never_released(network: Network) -> Iterator[Diagnostic]:
+    given = {
+        name
+        for node in network.each(Free, Alter)
+        if isinstance(node, Free | Alter)
+        for request in node.requests
+        if isinstance(node, Free)
+        or not isinstance(request.units, Constant)
+        or request.units.value > 0
+        for name in request.resource.names
+    }
+    opened = {name for node in network.each(Open) for name in node.gate.names}
+    for node in _seizing(network):
+        for request in node.requests:
+            if given.isdisjoint(request.resource.names):
+                name = request.resource.name
+                yield warning(
+                    request.span,
+                    f"{name} is seized here and never freed",
+                    f"add FREE,{name} where the work ends",
+                )
+        for ref in node.gates if isinstance(node, Await) else ():
+            gate = network.gates[ref.name]
+            if not (gate.is_open or gate.shift or opened.intersection(ref.names)):
+                yield warning(
+                    ref.span, f"gate {gate.name} is never opened", f"add OPEN,{gate.name}"
+                )
+
+
+def never_seized(network: Network) -> Iterator[Diagnostic]:
+    seized = {n for node in _seizing(network) for r in node.requests for n in r.resource.names}
+    for node in network.each(Free):
+        for request in node.requests:
+            if seized.isdisjoint(request.resource.names) and request.units != ZERO:
+                name = request.resource.name
+                yield warning(
+                    request.span,
+                    f"{name} is freed here and never seized",
+                    f"add AWAIT,{name} where the work starts; ALTER adds units",
+                )
+
+
+def leaks(network: Network) -> Iterator[Diagnostic]:
+    """Only what is certain: a way that conditions choose, or that copies take, is not followed."""
+    if network.replacements:
+        return
+    restocked = {n for node in network.each(Alter) for r in node.requests for n in r.resource.names}
+    for node in network.each(Await):
+        for request in node.requests:
+            name = request.resource.name
+            if request.resource.position is not None or name in restocked:
+                continue
+            found = _leaves_with(network, node, name)
+            if found and _only_holders_free(network, name):
+                end, held = found
+                yield warning(
+                    request.span,
+                    f"an entity can leave the model on line {end.origin.span.line} "
+                    f"and still hold {held:g} of {name}",
+                    "free on every way out as many units as are seized",
+                )
+
+
+def _change(node: Node, resource: str) -> float | None:
+    """The units that an entity gains at a node, or None if that is not known."""
+    if isinstance(node, Goon | Assign | Collect | Open | Close | Alter | Log | Queue | Terminate):
+        return 0
+    if not isinstance(node, Await | Free):
+        return None
+    total = 0.0
+    for request in node.requests:
+        if resource in request.resource.names:
+            if request.resource.position is not None or not isinstance(request.units, Constant):
+                return None
+            total += request.units.value
+    return total if isinstance(node, Await) else -total
+
+
+def _leaves_with(network: Network, start: Await, resource: str) -> tuple[Node, float] | None:
+    pending: list[tuple[Node, float]] = [(start, 0.0)]
+    seen = {start.name}
+    while pending:
+        node, held = pending.pop()
+        change = _change(node, resource)
+        if change is None or (held := held + change) <= 0:
+            continue
+        if isinstance(node, Terminate) and node.count != Constant(1.0):
+            return node, held
+        activities = network.leaving[node.name]
+        by_chance = all(a.otherwise or isinstance(a.probability, Constant) for a in activities)
+        if not (by_chance or (len(activities) == 1 and activities[0].unconditional)):
+            continue
+        for activity in activities:
+            target = activity.target
+            never = activity.probability == Constant(0.0)
+            if target.position is None and target.name not in seen and not never:
+                seen.add(target.name)
+                pending.append((network.nodes[target.name], held))
+    return None
+
+
+def _only_holders_free(network: Network, resource: str) -> bool:
+    """Any entity may free units, and one that never seized them may be meant to."""
+    users = [
+        node
+        for node in [*_seizing(network), *network.each(Free)]
+        if isinstance(node, Await | Grant | Free)
+        and any(resource in request.resource.names for request in node.requests)
+    ]
+    frees = {node.name for node in users if isinstance(node, Free)}
+    pending = sources(network)
+    seen = {*pending}
+    seizes = {node.name for node in users} - frees
+    while pending:
+        name = pending.pop()
+        onward = set() if name in seizes else set(network.graph.successors(name)) - seen
+        seen |= onward
+        pending += onward
+    return bool(frees) and frees.isdisjoint(seen)
