@@ -26,13 +26,13 @@ def check(
     warn(opened.warnings)
     for stage in opened._lowered.stages:
         planned(stage, Plan(until=until))
-    network = opened._lowered.stages[0]
+    network = opened._lowered.stages[0].folded
     doubts = _counted(len(opened.warnings), "warning", "warnings")
     verdict = f"no errors, {doubts}" if opened.warnings else "no problems found"
     nodes = _counted(len(network.nodes), "node", "nodes")
     activities = sum(not activity.implied for activity in network.activities)
     size = f"{nodes}, {_counted(activities, 'activity', 'activities')}"
-    hooks = "; it needs --hooks to run" if calls_python(network) else ""
+    hooks = "; it needs --hooks to run" if calls_python(opened._lowered.stages[0]) else ""
     show(printable(f"{network.span.source.name}: {verdict} ({size}){hooks}") + "\n")
 
 

@@ -44,29 +44,33 @@ class Files:
     def implied_by(self, form: Form, label: str | None) -> Ref:
         """A file of the node's own: named for its label, or else for what it waits for."""
         first = form.fields[0] if form.fields and form.keyword != "QUEUE" else None
-        ref = Ref((label or form.keyword,), None, form.span)
-        if first and self.suppliers.is_request(first):
-            subject = first[0] if first.kind == "per" else first
-            wanted = self.suppliers.gate(subject) or refer(
-                self.lowering, "resource", subject, "resource or gate"
-            )
-            if wanted.position is None and (listed := self.first_listed(form, wanted.name)):
-                return listed
-            if wanted.position is not None and label:
-                # Entities that wait for different resources must not hold each other up.
-                ref = replace(wanted, names=tuple(f"{label}:{name}" for name in wanted.names))
-            elif not label:
-                ref = wanted
+        if first is None or not (self.suppliers.is_request(first) or self.is_computed(first)):
+            return Ref((self.own(label or form.keyword, form),), None, form.span)
+        subject = first[0] if first.kind == "per" else first
+        wanted = self.suppliers.gate(subject) or refer(
+            self.lowering, "resource", subject, "resource or gate"
+        )
+        # Entities that wait for different resources must not hold each other up.
         names = []
-        for base in ref.names:
-            name, copies = base, 1
-            while name in self.registry.places:
-                copies += 1
-                name = f"{base}#{copies}"
-            names.append(self.registry.add_named(name, form.span))
-        return Ref(tuple(names), ref.position, form.span)
+        for name in wanted.names:
+            base = f"{label}:{name}" if label and wanted.position is not None else label or name
+            names.append(self.first_listed(form, name) or self.own(base, form))
+        return Ref(tuple(names), wanted.position, form.span)
 
-    def first_listed(self, form: Form, supplier: str) -> Ref | None:
+    def is_computed(self, term: Term) -> bool:
+        """Whether a resource is given by a number that an attribute or a variable holds."""
+        scope = self.lowering.scope
+        stored = term.name in (*scope.stored, *scope.aliases, "II")
+        return stored or term.callee in ("ATRIB", "XX", "ARRAY")
+
+    def own(self, base: str, form: Form) -> str:
+        name, copies = base, 1
+        while name in self.registry.places:
+            copies += 1
+            name = f"{base}#{copies}"
+        return self.registry.add_named(name, form.span)
+
+    def first_listed(self, form: Form, supplier: str) -> str | None:
         """As in SLAM II, the first file of a resource or a gate that lists its files by number."""
         declaration, terms = self.suppliers.file_lists.get(supplier, (form, []))
         given = [term for term in terms if term]
@@ -77,7 +81,7 @@ class Files:
             message = f"{given[0].text} is a file, and the capacity of {supplier} is 1"
             hint = f"for a capacity, write RESOURCE/{supplier}({given[0].text})"
             form.scope.report(warning(given[0].span, message, hint))
-        return Ref((self.suppliers.file(given[0]),), None, form.span)
+        return self.suppliers.file(given[0])
 
     def prioritise(self, form: Form) -> None:
         for group in form.listed(form.fields):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+from netsim.diagnostics import warning
 from netsim.language.expressions import Lowering
 from netsim.language.form import Form, restricted
 from netsim.language.keywords import abbreviates
@@ -13,7 +14,7 @@ from netsim.language.references import declare_one, declare_shared, is_kind, ref
 from netsim.language.values import Term
 from netsim.network.declarations import Gate, Resource, Shift
 from netsim.network.expressions import ONE, Constant, Ref
-from netsim.network.nodes import Node, Request
+from netsim.network.nodes import Node, Queue, Request
 from netsim.network.polling import files_in_order
 
 
@@ -168,14 +169,21 @@ class Suppliers:
 
     def finish(self, nodes: Iterable[Node]) -> None:
         """Give each its files: those that it lists, or else those that wait for it."""
+        nodes = list(nodes)
         found = files_in_order(nodes, self.resources)
+        queued = {name for node in nodes if isinstance(node, Queue) for name in node.file.names}
         for name, (form, terms) in self.file_lists.items():
             listed: list[str] = []
             for term in terms:
                 with self.scope.reporting():
-                    listed += [
-                        self.file(copy) for copy in (repeated(self.lowering, term) if term else [])
-                    ]
+                    for copy in repeated(self.lowering, term) if term else []:
+                        file = self.file(copy)
+                        if file in queued:
+                            message = f"file {file} is a QUEUE's, so {name} does not poll it"
+                            hint = "list the files of AWAIT and PREEMPT nodes only"
+                            self.scope.report(warning(copy.span, message, hint))
+                        else:
+                            listed.append(file)
             files = tuple(dict.fromkeys(listed)) or found.get(name, ())
             if form.keyword == "GATE":
                 self.gates[name] = replace(self.gates[name], files=files, listed=bool(listed))

@@ -39,7 +39,12 @@ from netsim.network.polling import pairings, suppliers_of
 
 
 def check(network: Network) -> list[Diagnostic]:
-    found = [*_unreachable(network), *_unpolled(network), *_probabilities(network)]
+    found = [
+        *_unreachable(network),
+        *_unpolled(network),
+        *_shared_by_gates(network),
+        *_probabilities(network),
+    ]
     found += [*_dead_ends(network), *_blocking(network), *_endless_signals(network)]
     found += [*_never_full(network), *misplaced(network), *_timeless_loops(network)]
     if not calls_python(network):
@@ -110,6 +115,19 @@ def _unpolled(network: Network) -> Iterator[Diagnostic]:
                     f"{name} never polls file {file}, so entities that wait here are stranded",
                     f"add {file} to the files of {keyword}/{name} on line "
                     f"{suppliers[name].origin.span.line}",
+                )
+
+
+def _shared_by_gates(network: Network) -> Iterator[Diagnostic]:
+    first: dict[str, str] = {}
+    for node in network.each(Await):
+        if len(node.gates) == 1 and len(node.file.names) == len(node.gates[0].names) == 1:
+            file, gate = node.file.name, node.gates[0].name
+            if first.setdefault(file, gate) != gate:
+                yield warning(
+                    node.file.span,
+                    f"in file {file}, those that wait for {first[file]} hold up those for {gate}",
+                    "give each gate a file of its own",
                 )
 
 

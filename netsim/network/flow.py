@@ -65,14 +65,21 @@ def endless(network: Network) -> Diagnostic | None:
     reached = reachable(network)
     if any(node.count is not None and node.name in reached for node in network.each(Terminate)):
         return None
-    hint = "give an end time (INITIALIZE,0,1000 or --until) or a count (TERMINATE,1000)"
     for node in network.each(Create):
         if node.between is not None and node.limit is None:
-            return error(node.origin.span, "the run would never end: this CREATE never stops", hint)
+            return _never_ends(node, "this CREATE never stops")
     for name in _perpetual(network):
-        message = "the run would never end: entities go round through here for ever"
-        return error(network.nodes[name].origin.span, message, hint)
+        return _never_ends(network.nodes[name], "entities go round through here for ever")
     return None
+
+
+def _never_ends(node: Node, reason: str) -> Diagnostic:
+    hint = (
+        "give an end time (field 10 of GEN, or --until) or a number of sink releases (field 9)"
+        if node.origin.card
+        else "give an end time (INITIALIZE,0,1000 or --until) or a count (TERMINATE,1000)"
+    )
+    return error(node.origin.span, f"the run would never end: {reason}", hint)
 
 
 def timeless_loops(network: Network) -> list[str]:

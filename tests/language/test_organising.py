@@ -176,3 +176,18 @@ def test_statements_after_simulate_change_the_following_runs(text, times):
 def test_a_fault_in_a_later_run_is_found_before_the_first():
     (found,) = errors(RUNS + "SIMULATE;\nINTLC,XX(0)=2;")
     assert found.span.line == 7
+
+
+@pytest.mark.parametrize("resources", ["R/S", "R(1),4/S(1),5"])
+def test_those_that_wait_for_different_resources_do_not_hold_each_other_up(resources):
+    # Two jobs come for R, which takes 100, and then two for S, which takes 1.
+    found = figures(f"""
+        RESOURCE/{resources};
+        CREATE,0,,,4;
+        ASSIGN,II=II+1,ATRIB(1)=IF(II<=2,1,2);
+        AWAIT,ATRIB(1);
+        ACT,IF(ATRIB(1)==1,100,1);
+        FREE,ATRIB(1);
+        COLCT(ATRIB(1)=1,2),TNOW;
+    """)
+    assert (found["colct.1.max"], found["colct.2.max"]) == (200, 2)

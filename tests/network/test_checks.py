@@ -4,7 +4,7 @@ A `|` stands for a new line.
 """
 
 import pytest
-from support import errors
+from support import errors, figures
 
 import netsim
 from netsim.network.flow import endless
@@ -96,6 +96,8 @@ WARNINGS = [
         ["INTLC,XX(2)=0", "ASSIGN,XX(2)=1", "ASSIGN,XX(XX(1)+1)=1", "EVENT,1"],
     ),
     ("seized here and never", "RESOURCE/R|CREATE|Q QUEUE|GRANT,,R,Q/A|A {}", "TERM", ["FREE,R"]),
+    ("file 1 is a QUEUE's", "RESOURCE/R,{}|CREATE|QUEUE(1)|ACT,5|TERM", "1", ["2"]),
+    ("hold up those for H", "GATE/G/H|CREATE|AWAIT(1),G|AWAIT({}),H|TERM", "1", ["2"]),
     ("ATRIB(1) is read but never set", "CREATE,5,,{}|COLCT,INT(1)", "2", ["1"]),
     ("N is read but never set", "VARIABLE,N{}|CREATE|ACT,N|TERM", "", ["=0"]),
     ("nothing ever ends this", "CREATE|ACT,STOPA(1)|TERM|{}", "", ["CREATE|ASSIGN,STOPA=1"]),
@@ -186,3 +188,8 @@ def test_a_model_that_can_end_is_not_refused(text):
     model = netsim.parse(text.replace("|", "\n"))
     assert endless(model._lowered.stages[0]) is None
     assert model.run()["time"].mean < 100
+
+
+def test_a_queue_that_a_resource_lists_is_left_to_its_servers():
+    text = "RESOURCE/R(0),1|CREATE,0,,,2|QUEUE(1)|ACT,5|TERM|CREATE,,1|ALTER,R/1"
+    assert figures(text.replace("|", "\n"))["time"] == 10
