@@ -11,7 +11,7 @@ from netsim.cli import options
 from netsim.cli.terminal import warn
 from netsim.diagnostics import UsageError
 from netsim.experiment.hook_files import load_hooks
-from netsim.experiment.replication import DEFAULT_SEED, Plan
+from netsim.experiment.plan import DEFAULT_SEED, Plan
 from netsim.output.files import STANDARD_OUTPUT, check_destinations, write
 
 
@@ -40,6 +40,7 @@ def render(
     scenario: options.Scenario = None,
     changes: options.Changes = None,
     hooks: options.Hooks = None,
+    limits: options.Limit = None,
 ) -> None:
     """Draw a model's network.
 
@@ -55,7 +56,7 @@ def render(
     for name, value in {**given, "seed": None if seed == DEFAULT_SEED else seed}.items():
         if value is not None and not results:
             raise UsageError(f"--{name} is for running the model: add --results")
-    opened = options.open_model(model, scenario, changes)
+    opened = options.open_model(model, scenario, changes, limits)
     check_destinations({"-o": output}, [*opened._lowered.paths, *([Path(hooks)] if hooks else [])])
     kind = "svg" if output == STANDARD_OUTPUT else Path(output).suffix.lower()[1:]
     if kind not in FORMATS:

@@ -10,6 +10,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 
 from netsim.engine.observers import Observers, Trace, TraceStep
 from netsim.engine.simulation import Simulation
@@ -17,9 +18,10 @@ from netsim.experiment.results import Results
 from netsim.network.declarations import Heading, Meter, Series, Times
 from netsim.network.expressions import Ref, Status
 from netsim.network.graph import Network
-from netsim.network.metrics import metric_names
+from netsim.network.metrics import metric_names, server_groups
+from netsim.network.nodes import Activity
 
-SAMPLES = 600
+SAMPLES = 6000
 MOST_ROWS = 20_000
 # No model can give this name.
 _LEVELS = " levels"
@@ -46,7 +48,7 @@ class Flows:
 
 @dataclass
 class Rerun:
-    """`network` is the one that ran, in which every activity has a name.
+    """`network` is the one that ran, with names added to its activities.
 
     `levels` has the samples of each file and resource by its metrics' prefix, at `times`. `steps`
     holds all that happened before `cut`, if the trace was cut, and `records` the model's series.
@@ -75,12 +77,14 @@ class _Watched(Simulation):
         )
 
 
-def rerun(results: Results, hooks: object = None, most_steps: int = 0) -> Rerun:
-    """With `most_steps` it is also traced and sampled."""
+def rerun(
+    results: Results, hooks: object = None, most_steps: int = 0, sampled: Sequence[str] = ()
+) -> Rerun:
+    """With `most_steps` it is traced. `sampled` has names such as file.LINE and resource.CREW."""
     before = results._record.stages[0]
     end = before.values("time")[0]
     network = _counting(before.network)
-    network = _sampling(network, end) if most_steps and end > network.start else network
+    network = _sampling(network, end, sampled) if sampled and end > network.start else network
     simulation = _Watched(network, hooks)
     steps: list[TraceStep] = []
     rows: dict[str, list[Row]] = defaultdict(list)
@@ -95,7 +99,9 @@ def rerun(results: Results, hooks: object = None, most_steps: int = 0) -> Rerun:
         if name in series and len(rows[name]) <= MOST_ROWS:
             rows[name].append([time, *row])
 
-    observers = Observers(Trace(trace), record) if most_steps else None
+    observers = Observers(
+        Trace(trace) if most_steps else None, record if most_steps or sampled else None
+    )
     outcome = simulation.run(results.seed, 0, observers=observers)
     figures = dict(zip(metric_names(network), array("d", outcome.figures), strict=True))
     compared = (name for name in figures if name.endswith((".count", ".entries")) or name == "time")
@@ -118,41 +124,39 @@ def rerun(results: Results, hooks: object = None, most_steps: int = 0) -> Rerun:
 
 def _counting(network: Network) -> Network:
     """Every activity gets a name and every node a label, so that the engine counts them."""
-    activities = tuple(
-        activity
-        if activity.meter
-        else replace(activity, meter=Ref((f" {place}",), None, activity.origin.span))
-        for place, activity in enumerate(network.activities)
-    )
+    # Servers are named for their first activity, and outputs may read their figures by that name.
+    services: dict[int, list[str]] = defaultdict(list)
+    for group in server_groups(network):
+        services[id(group.activities[0])].append(group.name)
+
+    def named(place: int, activity: Activity) -> Activity:
+        name, *others = services.get(id(activity), [f" {place}"])
+        if activity.meter or others:
+            return activity
+        return replace(activity, meter=Ref((name,), None, activity.origin.span))
+
+    activities = tuple(starmap(named, enumerate(network.activities)))
     added = {a.meter.name: Meter(a.meter.name) for a in activities if a.meter}
     return replace(
         network,
         nodes={name: replace(node, labelled=True) for name, node in network.nodes.items()},
         activities=activities,
         meters={**added, **network.meters},
-        outputs=(),
     )
 
 
-def _sampling(network: Network, end: float) -> Network:
-    def status(function: str, name: str) -> Status:
-        return Status(function, Ref((name,), None, network.span))
-
-    columns = {f"file.{name}": status("NNQ", name) for name in network.files}
-    for name in network.resources:
-        columns[f"resource.{name}"] = status("NRUSE", name)
-        columns[f"free.{name}"] = status("NNRSC", name)
-    series = [
-        Series(
-            _LEVELS,
-            Times(network.start, (end - network.start) / SAMPLES, end),
-            tuple(columns.values()),
-            network.span,
-        )
-    ]
+def _sampling(network: Network, end: float, sampled: Sequence[str]) -> Network:
+    columns = {}
+    for subject in sampled:
+        kind, _, name = subject.partition(".")
+        ref = Ref((name,), None, network.span)
+        columns[subject] = Status("NNQ" if kind == "file" else "NRUSE", ref)
+        if kind == "resource":
+            columns[f"free.{name}"] = Status("NNRSC", ref)
+    times = Times(network.start, (end - network.start) / SAMPLES, end)
     return replace(
         network,
-        series=(*network.series, *series),
+        series=(*network.series, Series(_LEVELS, times, tuple(columns.values()), network.span)),
         records={**network.records, _LEVELS: tuple(map(Heading, columns))},
     )
 
@@ -164,7 +168,10 @@ def _flows(network: Network, figures: Mapping[str, float]) -> Flows:
     finished = []
     for activity, names in zip(network.activities, meters, strict=True):
         count = sum(figures[f"activity.{name}.count"] for name in names)
-        if (sharers := max(sharing[name] for name in names)) > 1:
+        sharers = max((sharing[name] for name in names), default=0)
+        if not sharers:
+            count, sharers = arrived[activity.source], len(network.leaving[activity.source])
+        if sharers > 1:
             # One name counts several activities, so go by an end that this one has to itself.
             targets = activity.target.names
             if all(network.graph.in_degree(target) == 1 for target in targets):

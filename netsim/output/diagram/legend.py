@@ -35,6 +35,8 @@ from netsim.output.diagram.symbols import (
 )
 from netsim.output.layout import number
 
+_WAITING = "Mean number waiting"
+
 
 def legend(sketch: Sketch, overlay: Overlay | None, connectors: bool, room: float) -> list[Mark]:
     """In as few rows as fit, with the columns in line."""
@@ -52,8 +54,9 @@ def legend(sketch: Sketch, overlay: Overlay | None, connectors: bool, room: floa
             widest = max(bounds(marks).width for marks, _ in column)
             for row, (marks, words) in enumerate(column):
                 box = bounds(marks)
-                found.append(Group(marks, x + (widest - box.width) / 2 - box.left, 34 * row))
-                found.append(Group(words, x + widest + 7, 34 * row))
+                both = Group(marks, (widest - box.width) / 2 - box.left), Group(words, widest + 7)
+                means = {"key": "means"} if words[0].text == _WAITING else {}
+                found.append(Group(both, x, 34 * row, means))
             x += widest + 7 + max(bounds(words).width for _, words in column) + 18
         if x - 18 <= room:
             break
@@ -107,7 +110,7 @@ def _items(
             rectangle(Bounds(11 * n, -6, 11 * n + 11, 6), 0, shade, MUTED, 0.5)
             for n, shade in enumerate(SHADES)
         ]
-        yield swatches, "Mean number waiting", f"0 to {number(overlay.longest, 3)}"
+        yield swatches, _WAITING, f"0 to {number(overlay.longest, 3)}"
     if overlay and overlay.heaviest:
         wedge = through(
             (0, -THINNEST / 2), (44, -THICKEST / 2), (44, THICKEST / 2), (0, THINNEST / 2)

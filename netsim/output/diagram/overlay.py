@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -74,6 +75,11 @@ class Overlay:
             found.setdefault(group.node, []).append(group.name)
         return found
 
+    @cached_property
+    def _users(self) -> Counter[tuple[str, str]]:
+        """How many boxes use each file and statistic: its figures are those of them all."""
+        return Counter(subject for box in self.sketch.whole for subject in _subjects(box))
+
     def figures(self, box: Box) -> list[str]:
         lines = []
         if files := subjects_of(box, "file"):
@@ -88,6 +94,8 @@ class Overlay:
             )
         if tallies := subjects_of(box, "statistic"):
             lines.append(f"mean {number(self._pooled('colct', tallies, 'mean', 'count'), 3)}")
+        if any(self._users[subject] > 1 for subject in _subjects(box)):
+            lines.append("(shared file)" if files else "(shared)")
         if not lines and box.label:
             count = self._total("node", (node.name for node in box.members), "count")
             lines.append(f"n = {number(count, 3)}")
@@ -126,6 +134,10 @@ def subjects_of(box: Box, field: str) -> list[str]:
     """The files, or the statistics, that the nodes of a box can use."""
     refs: list[Ref | None] = [getattr(node, field, None) for node in box.members]
     return [*dict.fromkeys(name for ref in refs if ref for name in ref.names)]
+
+
+def _subjects(box: Box) -> list[tuple[str, str]]:
+    return [(field, name) for field in ("file", "statistic") for name in subjects_of(box, field)]
 
 
 def _percent(share: float) -> str:

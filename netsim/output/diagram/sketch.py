@@ -98,12 +98,13 @@ class Block:
 
 @dataclass(frozen=True)
 class Sketch:
-    """`arrows` may lead from or to boxes that are not among `boxes`."""
+    """`arrows` may lead from or to boxes that are not among `boxes`, but in the `whole`."""
 
     network: Network
     boxes: list[Box]
     arrows: list[Arrow]
     blocks: list[Block]
+    whole: list[Box]
 
 
 class _Statements:
@@ -161,7 +162,8 @@ def sketch(network: Network, expand: bool = False, section: str | None = None) -
         same = supplier.name if expand else (supplier.origin.span, stem(supplier.name))
         blocks.setdefault(same, Block(f"s{len(blocks)}")).members.append(supplier)
 
-    whole = Sketch(network, [*boxes.values()], [*arrows.values()], [*blocks.values()])
+    every = [*boxes.values()]
+    whole = Sketch(network, every, [*arrows.values()], [*blocks.values()], every)
     return whole if section is None else _section(whole, section)
 
 
@@ -192,4 +194,5 @@ def _section(whole: Sketch, title: str) -> Sketch:
         boxes,
         [arrow for arrow in whole.arrows if arrow.source in inside or arrow.target in inside],
         [block for block in whole.blocks if any(item.name in used for item in block.members)],
+        whole.boxes,
     )

@@ -1,0 +1,67 @@
+"""What a click on the diagram shows: a statement's text and its figures."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from netsim.diagnostics import Span
+from netsim.network.declarations import Gate
+from netsim.network.metrics import server_groups
+from netsim.output.diagram.overlay import Overlay, subjects_of
+from netsim.output.diagram.sketch import stem
+from netsim.output.diagram.symbols import SYMBOLS
+from netsim.output.layout import number
+from netsim.output.page.parts import Table, file_name
+from netsim.output.page.tables import Tables
+
+
+def _detail(title: str, about: str, span: Span, tables: Iterable[Table]) -> dict[str, Any]:
+    last = Span(span.source, span.end, span.end).line
+    text, starts = span.source.text, span.source.line_starts
+    lines = text[starts[span.line - 1] : starts[last] if last < len(starts) else None]
+    return {
+        "title": title,
+        "about": about,
+        "place": f"{file_name(span.source)}, line {span.line}",
+        "source": lines.strip(),
+        "tables": [table for table in tables if table.rows],
+    }
+
+
+def details(overlay: Overlay, tables: Tables) -> dict[str, dict[str, Any]]:
+    """By the key of each box, arrow and block."""
+    sketch, network = overlay.sketch, overlay.sketch.network
+    servers: dict[str, list[str]] = defaultdict(list)
+    for group in server_groups(network):
+        servers[group.node].append(group.name)
+    found = {}
+    for box in sketch.boxes:
+        node, names = box.node, [member.name for member in box.members]
+        subjects = {
+            "file": subjects_of(box, "file"),
+            "service": [group for name in names for group in servers[name]],
+            "colct": subjects_of(box, "statistic"),
+            "node": names if box.label else [],
+        }
+        about = f"{node.keyword}: {SYMBOLS[node.keyword].meaning}."
+        if not box.label:
+            arrivals = sum(overlay.flows.arrived[name] for name in names)
+            about += f" Reached {number(arrivals)} times in run 1."
+        shown = (tables.of(kind, rows) for kind, rows in subjects.items())
+        found[box.key] = _detail(box.caption or node.keyword, about, node.origin.span, shown)
+    for arrow in sketch.arrows:
+        if arrow.activity and not arrow.activity.implied:
+            meters = (network.activities[place].meter for place, _ in arrow.members)
+            names = [*dict.fromkeys(name for ref in meters if ref for name in ref.names)]
+            title = f"Activity {stem(names[0])}" if names else "Activity"
+            about = f"Finished {number(round(overlay.flow(arrow) or 0))} times in run 1."
+            span = arrow.activity.origin.span
+            found[arrow.key] = _detail(title, about, span, [tables.of("activity", names)])
+    for block in sketch.blocks:
+        first = block.members[0]
+        kind = "gate" if isinstance(first, Gate) else "resource"
+        table = tables.of(kind, (item.name for item in block.members))
+        found[block.key] = _detail(stem(first.name), f"A {kind}.", first.origin.span, [table])
+    return found

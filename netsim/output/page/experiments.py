@@ -1,0 +1,216 @@
+"""The pages of sweeps, comparisons, searches and warm-ups."""
+
+from __future__ import annotations
+
+import math
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+
+from netsim.experiment.cells import Cell
+from netsim.experiment.comparison import Comparison
+from netsim.experiment.naming import headline, short
+from netsim.experiment.optimization import Optimum, Trial
+from netsim.experiment.sweep import Sweep
+from netsim.experiment.values import Value, spelled
+from netsim.experiment.warmup import Warmup
+from netsim.output.experiments import _remarks, _standing, _tightest, _verdict, cell_label
+from netsim.output.layout import counted, margin, number
+from netsim.output.page.parts import Card, Cards, Charts, Entry, Page, Part, Section, Table, Words
+from netsim.output.page.run import INTERRUPTED, MOST_CARDS
+from netsim.output.plots import experiments as charts
+from netsim.output.report import note_on_runs
+
+MOST_ANALYSED = 12
+MOST_TRIALS = 500
+MOST_WARNINGS = 10
+
+
+def _setting(value: Value) -> Entry:
+    return Entry(spelled(value), float(value) if isinstance(value, int | float) else None)
+
+
+def _troubles(cells: Mapping[str, Cell]) -> Iterator[Words]:
+    texts = [(label, cell.error) for label, cell in cells.items() if cell.error]
+    texts += [(label, text) for label, cell in cells.items() for text in cell.warnings]
+    found = [f"In [{label}]:\n{text}" for label, text in texts]
+    yield from (Words(text, "warning") for text in found[:MOST_WARNINGS])
+    yield Words(f"There are {len(found) - MOST_WARNINGS} more." * (len(found) > MOST_WARNINGS))
+
+
+def _figures(cell: Cell, metrics: Sequence[str]) -> list[Entry]:
+    return [Entry.of(cell.get(name) or "no figure") for name in metrics]
+
+
+def sweep_outline(sweep: Sweep) -> Page:
+    cells = Table(
+        "Every combination",
+        [*sweep.factors, *map(short, sweep.metrics)],
+        [[*map(_setting, c.levels.values()), *_figures(c, sweep.metrics)] for c in sweep.cells],
+    )
+    top: list[Part] = [
+        Words(INTERRUPTED * sweep.interrupted, "warning"),
+        cells,
+        Words(note_on_runs(sweep.runs, sweep._setup.antithetic)),
+        *map(Words, sweep.notes),
+        *_troubles({cell_label(cell): cell for cell in sweep.cells}),
+    ]
+    left = len(sweep.metrics) - MOST_ANALYSED
+    top.append(Words(f"The last {counted(left, 'metric')} are not charted." * (left > 0)))
+    sections = [Section(short(m), _analysis(sweep, m)) for m in sweep.metrics[:MOST_ANALYSED]]
+    facts = [f"{counted(len(sweep.cells), 'cell')} of {counted(sweep.runs, 'run')}"]
+    return Page(sweep._setup, "Sweep", facts, [Section("Results", top), *sections])
+
+
+def _analysis(sweep: Sweep, metric: str) -> list[Part]:
+    defined = [cell for cell in sweep.cells if metric in cell and math.isfinite(cell[metric].mean)]
+    if len({cell[metric].mean for cell in defined}) < 2:
+        return [
+            Words("It is the same in every cell that has it." if defined else "No cell has it.")
+        ]
+    ends = min(defined, key=lambda c: c[metric].mean), max(defined, key=lambda c: c[metric].mean)
+    parts: list[Part] = [
+        Cards(
+            [
+                Card.of(word, cell[metric], cell_label(cell))
+                for word, cell in zip(("Lowest mean", "Highest mean"), ends, strict=True)
+            ]
+        ),
+        Charts([*charts.main_effects(sweep, metric), *charts.interactions(sweep, metric)]),
+    ]
+    rows = [
+        [
+            Entry(name),
+            Entry(f"{effect.share:.1%}", effect.share if effect.share >= 0 else None),
+            Entry.of(effect.f if math.isfinite(effect.f) else "no noise"),
+            Entry(f"{effect.p:.4f}" if effect.p >= 1e-4 else "<0.0001", effect.p)
+            if effect.p >= 0
+            else Entry("-"),
+            Entry(f"{effect.df}, {effect.error_df}", effect.df),
+        ]
+        for name, effect in sweep.anova.get(metric, {}).items()
+    ]
+    note = (
+        "A p below 0.05 is evidence of an effect, and its share of the variation between the cells "
+        "says how much it matters. A:B is an interaction: curves that are not parallel."
+    )
+    parts.append(Table("Analysis of variance", ["Effect", "share", "F", "p", "df"], rows, note))
+    if fit := sweep.regression.get(metric):
+        rows = [[Entry(term), Entry.of(value)] for term, value in fit.coefficients.items()]
+        note = f"The fit explains {fit.r_squared:.1%} of the variation between the cells."
+        parts.append(
+            Table("Regression", ["Term", "coefficient"], rows, note * (fit.r_squared >= 0))
+        )
+    return parts
+
+
+def comparison_outline(comparison: Comparison) -> Page:
+    metrics = comparison.metrics
+    rows = [[Entry(label), *_figures(cell, metrics)] for label, cell in comparison.cells.items()]
+    top: list[Part] = [
+        Words(INTERRUPTED * comparison.interrupted, "warning"),
+        Charts([charts.scenarios(comparison, name) for name in metrics[:MOST_ANALYSED]]),
+        Table("Each scenario", ["Scenario", *map(short, metrics)], rows),
+        Words(note_on_runs(comparison.runs, comparison._setup.antithetic)),
+        *_troubles(comparison.cells),
+    ]
+    rows = []
+    for item in comparison.differences:
+        verdict = ("higher" if item.mean > 0 else "lower") if item.significant else "not clear"
+        spread = margin(item.mean, item.half_width)
+        rows.append(
+            [
+                *map(Entry, (short(item.metric), item.scenario, item.baseline)),
+                Entry(number(item.mean), Entry.of(item.mean).value, spread),
+                Entry("the same" if item.mean == item.half_width == 0 else verdict),
+            ]
+        )
+    note = "Differences are taken run by run, on common random numbers."
+    if len(rows) > 1:
+        note += f" Their {len(rows)} intervals are widened so that all hold with 95% confidence."
+    header = ["Metric", "of", "against", "difference", "verdict"]
+    sections = [Section("Results", top), Section("Differences", [Table("", header, rows, note)])]
+    facts = [f"{counted(comparison.runs, 'run')} of each scenario"]
+    return Page(comparison._setup, "Comparison", facts, sections)
+
+
+def optimum_outline(optimum: Optimum) -> Page:
+    constraints = _tightest(optimum)
+    aim = f"{'Greatest' if optimum.maximize else 'Least'} {short(optimum.objective)}"
+    if more := len(optimum.constraints) - len(constraints):
+        aim += f", subject to {', '.join(map(str, constraints))} and {more} more"
+    elif constraints:
+        aim += f", subject to {', '.join(map(str, constraints))}"
+    outputs = [name for name in headline(optimum._setup.network) if name in optimum.metrics]
+    judged = [*dict.fromkeys([optimum.objective, *(item.metric for item in constraints)])]
+    cards = []
+    for name in [*dict.fromkeys([*judged, *outputs])][:MOST_CARDS]:
+        bounds = (_standing(item, optimum.metrics) for item in constraints if item.metric == name)
+        cards.append(Card.of(short(name), optimum.metrics[name], ", ".join(bounds)))
+    source = "These are the search's own figures."
+    if results := optimum.results:
+        source = (
+            f"These figures are from {counted(results.runs, 'fresh run')}, seed {results.seed}."
+        )
+    settings = [
+        [Entry(f"{name} [{row}]" if row else name), _setting(value), _setting(start)]
+        for name in optimum.set
+        for row, value, start in _cells(optimum, name)
+    ]
+    words = (f"--set {shlex.quote(f'{name}={spelled(v)}')}" for name, v in optimum.set.items())
+    sure = optimum.feasible and not optimum.interrupted
+    top: list[Part] = [
+        Words(aim, "heading"),
+        Words(_verdict(optimum) * (not sure), "warning"),
+        Cards(cards),
+        Words(f"{source} {_remarks(optimum)}"),
+        Table("Best settings" if sure else "Settings", ["Setting", "value", "from"], settings),
+        Words(" ".join(words) * optimum.feasible, "code"),
+    ]
+    search: list[Part] = [
+        Charts([charts.progress(optimum), *charts.front(optimum)]),
+        _trials("Best trade-offs", optimum, optimum.front, judged),
+        _trials("Candidates, in the order tried", optimum, optimum.history, judged),
+    ]
+    facts = [counted(len(optimum.history), "candidate"), counted(optimum.spent, "run")]
+    return Page(
+        optimum._setup, "Search", facts, [Section("Result", top), Section("Search", search)]
+    )
+
+
+def _cells(optimum: Optimum, name: str) -> Iterator[tuple[str, Value, Value]]:
+    value, start = optimum.set[name], optimum.start[name]
+    if isinstance(value, tuple) and isinstance(start, tuple):
+        yield from zip(map(str, optimum.rows[name]), value, start, strict=True)
+    else:
+        yield "", value, start
+
+
+def _trials(title: str, optimum: Optimum, trials: Sequence[Trial], metrics: list[str]) -> Table:
+    rows = [
+        [
+            *(_setting(trial.set[name]) for name in optimum.set),
+            *(Entry.of(trial.metrics.get(name)) for name in metrics),
+            Entry.of(trial.runs),
+            Entry("refused" if trial.error else "yes" if trial.feasible else "no"),
+        ]
+        for trial in trials[-MOST_TRIALS:]
+    ]
+    note = f"The last {MOST_TRIALS} of {len(trials)}." * (len(trials) > MOST_TRIALS)
+    return Table(title, [*optimum.set, *map(short, metrics), "runs", "feasible"], rows, note)
+
+
+def warmup_outline(warmup: Warmup) -> Page:
+    if warmup.time is None:
+        card = Card(
+            "Suggested warm-up", "none", detail="a figure does not settle: try a longer run"
+        )
+    else:
+        card = Card(
+            "Suggested warm-up", f"{warmup.time:.6g}", detail="when the last figure settles"
+        )
+    parts: list[Part] = [
+        Words(INTERRUPTED * warmup.interrupted, "warning"),
+        Cards([card]),
+        Charts([*charts.welch(warmup)]),
+    ]
+    return Page(warmup._setup, "Warm-up", [counted(warmup.runs, "run")], [Section("Result", parts)])

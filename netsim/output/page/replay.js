@@ -1,0 +1,196 @@
+// Playing a trace back on the diagram. replay.py says what the data mean.
+(function () {
+  const source = document.getElementById("trace");
+  if (!source) return;
+  const trace = JSON.parse(source.textContent);
+  const { times, moves, levels } = trace;
+  const [start, end] = [times[0], times.at(-1)];
+  const svg = document.querySelector("#picture svg");
+  const [play, slider, clock, speed, averages, board] = [
+    "play", "slider", "clock", "speed", "averages", "levels",
+  ].map((id) => document.getElementById(id));
+  const SHADES = ["#fee3b4", "#fdc680", "#f9a24c", "#ec7a23"];
+  const MOST_DOTS = 8;
+  const SECONDS_PER_ACTIVITY = 1.2;
+  const SECONDS_PER_HOP = 0.25;
+
+  // The last place in a rising list whose item is at most the value, or -1.
+  function search(list, value) {
+    let [low, high] = [0, list.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (list[middle] <= value) low = middle + 1;
+      else high = middle;
+    }
+    return low - 1;
+  }
+
+  const level = (name, instant) => levels[name]?.[1][search(levels[name][0], instant)] ?? 0;
+  const peak = (name) => (levels[name]?.[1] ?? []).reduce((a, b) => Math.max(a, b), 0);
+  const short = (value) => String(Number(value.toPrecision(6)));
+
+  function add(parent, name, attributes = {}, text = "") {
+    const element = document.createElementNS(parent.namespaceURI, name);
+    for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+    element.textContent = text;
+    return parent.appendChild(element);
+  }
+
+  function queue(key) {
+    const node = svg.querySelector(`[data-node="${key}"]`);
+    const y = Number(node.querySelector(".figure").getAttribute("y"));
+    const live = add(node, "g", { class: "live" });
+    const count = add(live, "text", { y: y + 13, "text-anchor": "middle", class: "length" });
+    const dots = Array.from({ length: MOST_DOTS }, (_, n) =>
+      add(live, "circle", { cx: 24.5 - 7 * n, cy: y - 3, r: 3, class: "waiting" }),
+    );
+    const longest = peak(key);
+    return (instant) => {
+      const length = level(key, instant);
+      count.textContent = `${length} waiting`;
+      count.setAttribute("fill", length ? "#6b2d0c" : "#8a96a3");
+      dots.forEach((dot, n) => dot.setAttribute("opacity", n < length ? 1 : 0.12));
+      const shade = SHADES[Math.ceil((SHADES.length * length) / longest) - 1];
+      node.style.setProperty("--shade", shade ?? "#fff");
+    };
+  }
+
+  // How much of some resources is in use, or how many of some gates are open.
+  function supply(gate, names, instant) {
+    const total = (kind) => names.reduce((sum, name) => sum + level(`${kind}.${name}`, instant), 0);
+    const [part, all] = gate ? [total("open"), names.length] : [total("use"), total("capacity")];
+    const share = all ? Math.min(part / all, 1) : Math.sign(part);
+    const single = gate && all === 1;
+    return { share, text: single ? (part ? "open" : "closed") : `${short(part)} of ${short(all)}` };
+  }
+
+  function block({ key, gate, names }) {
+    const group = svg.querySelector(`[data-block="${key}"]`);
+    const place = group.querySelector(".level");
+    const [x, y] = ["x", "y"].map((name) => Number(place.getAttribute(name)));
+    const live = add(group, "g", { class: "live", fill: "#0b6b60" });
+    const bar = add(live, "rect", { x: x - 56, y: y - 6.5, height: 6 });
+    const words = add(live, "text", { x, y });
+    return (instant) => {
+      const { share, text } = supply(gate, names, instant);
+      bar.setAttribute("width", 50 * share);
+      words.textContent = text;
+    };
+  }
+
+  function gauge(kind, name, colour, read) {
+    const row = add(board, "div", { [`data-${kind}`]: name, style: `--colour:${colour}` });
+    add(row, "span", { title: name }, name);
+    const [bar, output] = [add(row, "i"), add(row, "output")];
+    return (instant) => {
+      const { share, text } = read(instant);
+      bar.style.setProperty("--share", `${100 * share}%`);
+      output.textContent = text;
+    };
+  }
+
+  const displays = [...trace.queues.map(queue), ...trace.blocks.map(block)];
+  const files = trace.files.filter((name) => peak(`file.${name}`));
+  if (files.length) add(board, "h3", {}, "Waiting in each file that ever holds any");
+  for (const name of files) {
+    const longest = peak(`file.${name}`);
+    const read = (instant) => {
+      const length = level(`file.${name}`, instant);
+      return { share: length / longest, text: length };
+    };
+    displays.push(gauge("file", name, "#ec7a23", read));
+  }
+  if (trace.blocks.length) add(board, "h3", {}, "Resources in use, and gates");
+  for (const { gate, names } of trace.blocks) {
+    for (const name of names) {
+      displays.push(gauge("supply", name, "#0b6b60", (instant) => supply(gate, [name], instant)));
+    }
+  }
+
+  const layer = add(svg, "g", { class: "live", id: "entities" });
+  const ways = trace.arrows.map((key) => {
+    const path = svg.querySelector(`[data-arrow~="${key}"] .way`);
+    const matrix = svg.getScreenCTM().inverse().multiply(path.getScreenCTM());
+    return { path, matrix, length: path.getTotalLength() };
+  });
+
+  // Entities that would hide one another share a dot, which counts them.
+  function drawEntities(time, instant, trail) {
+    const dots = new Map();
+    for (let i = 0; i < moves.length && moves[i + 1] <= instant; i += 5) {
+      const [first, last] = [moves[i + 1], moves[i + 2]];
+      const hop = first === last;
+      if (hop ? time - times[first] >= trail : last <= instant) continue;
+      const passed = (time - times[first]) / (hop ? trail : (times[last] ?? end) - times[first] || 1);
+      const way = ways[moves[i]];
+      const along = (way.length * (moves[i + 3] + passed * (moves[i + 4] - moves[i + 3]))) / 1000;
+      const key = `${moves[i]} ${hop} ${Math.floor(along / 14)}`;
+      if (dots.has(key)) dots.get(key).count += 1;
+      else dots.set(key, { way, along, hop, count: 1 });
+    }
+    layer.replaceChildren();
+    for (const { way, along, hop, count } of dots.values()) {
+      const point = way.path.getPointAtLength(along);
+      const { x, y } = new DOMPoint(point.x, point.y).matrixTransform(way.matrix);
+      const r = hop ? 3 : count > 1 ? 6 + 1.6 * String(count).length : 5.5;
+      add(layer, "circle", { cx: x, cy: y, r, class: hop ? "hop" : "entity", "data-count": count });
+      if (count > 1 && !hop) add(layer, "text", { x, y: y + 3.5, fill: "#fff", "text-anchor": "middle" }, count);
+    }
+  }
+
+  let now = start;
+  let frame = null;
+  const rate = () => (speed.value * trace.pace) / SECONDS_PER_ACTIVITY;
+
+  function replaying(on) {
+    svg.classList.toggle("replaying", on);
+    board.hidden = !on || !board.children.length;
+    averages.disabled = !on;
+  }
+
+  function seek(time, typed = false) {
+    now = Math.min(Math.max(time, start), end);
+    const instant = search(times, now);
+    replaying(true);
+    for (const display of displays) display(instant);
+    drawEntities(now, instant, frame === null ? 0 : SECONDS_PER_HOP * rate());
+    slider.value = now;
+    if (!typed) clock.value = Number(now.toFixed(Math.min(Math.max(2 - Math.floor(Math.log10(trace.pace)), 0), 12)));
+  }
+
+  function pause() {
+    cancelAnimationFrame(frame);
+    frame = null;
+    play.textContent = "Play";
+  }
+
+  function run(before) {
+    frame = requestAnimationFrame((moment) => {
+      // A page that was out of sight goes on from where it was.
+      const time = now + (rate() * Math.min(moment - (before ?? moment), 100)) / 1000;
+      if (time >= end) pause();
+      else run(moment);
+      seek(time);
+    });
+  }
+
+  Object.assign(slider, { min: start, max: end, value: start });
+  Object.assign(clock, { min: start, max: end, value: start });
+  play.addEventListener("click", () => {
+    if (frame !== null) {
+      pause();
+      return seek(now);
+    }
+    if (now >= end) now = start;
+    play.textContent = "Pause";
+    run();
+  });
+  slider.addEventListener("input", () => seek(slider.valueAsNumber));
+  clock.addEventListener("focus", pause);
+  clock.addEventListener("input", () => isNaN(clock.valueAsNumber) || seek(clock.valueAsNumber, true));
+  clock.addEventListener("change", () => now === clock.valueAsNumber || seek(now));
+  averages.addEventListener("click", () => {
+    pause();
+    replaying(false);
+  });
+})();

@@ -1,0 +1,154 @@
+"""The page of a set of runs."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+from netsim.experiment.naming import headline, short
+from netsim.experiment.results import Figures, Results
+from netsim.network.graph import Network
+from netsim.output.diagram.overlay import Overlay
+from netsim.output.diagram.sheet import compose
+from netsim.output.diagram.sketch import sketch
+from netsim.output.diagram.svg import svg_text
+from netsim.output.layout import counted
+from netsim.output.page.details import details
+from netsim.output.page.parts import (
+    Card,
+    Cards,
+    Charts,
+    Diagram,
+    Page,
+    Part,
+    Section,
+    Words,
+    model_section,
+)
+from netsim.output.page.replay import MOST_STEPS, replay_data
+from netsim.output.page.tables import Tables
+from netsim.output.report import _period, interval_note, row_titles
+from netsim.output.rerun import SAMPLES, Rerun, rerun
+
+MOST_CARDS = 12
+INTERRUPTED = "Interrupted: this is what had finished."
+
+
+def plain_name(network: Network, metric: str) -> str:
+    kind, _, rest = metric.partition(".")
+    name, _, figure = rest.rpartition(".")
+    title = row_titles(network).get(kind, {}).get(name)
+    return f"{title}, {figure.replace('_', ' ')}" if title else short(metric)
+
+
+def _facts(results: Results) -> list[str]:
+    record = results._record
+    figures, *others = record.stages
+    facts = [counted(results.runs, "run"), "" if others else _period(figures)]
+    if not others and record.cleared > figures.network.start:
+        facts.append(f"statistics from {record.cleared:.10g}")
+    return facts
+
+
+def _which(results: Results, figures: Figures) -> str:
+    """Empty unless the runs are of different models."""
+    if len(results._record.stages) == 1:
+        return ""
+    last = figures.first_run + figures.runs - 1
+    runs = f"Run {last}" if figures.runs == 1 else f"Runs {figures.first_run} to {last}"
+    return f"{runs}: {_period(figures)}"
+
+
+def _summary(results: Results) -> list[Part]:
+    parts: list[Part] = [Words(INTERRUPTED * results.interrupted, "warning")]
+    for figures in results._record.stages:
+        names = headline(figures.network)[:MOST_CARDS]
+        comments = {f"output.{item.name}": item.origin.comment for item in figures.network.outputs}
+        cards = [
+            Card.of(plain_name(figures.network, name), figures[name], comments.get(name, ""))
+            for name in names
+        ]
+        parts += [Words(_which(results, figures), "heading"), Cards(cards)]
+    single = "These figures come from one run, so they have no interval: use --runs to get one."
+    note = interval_note(results) or single * (results.runs == 1)
+    return [*parts, Words(note), *(Words(str(found), "warning") for found in results.warnings)]
+
+
+def _tables(results: Results) -> list[Part]:
+    parts: list[Part] = []
+    for figures in results._record.stages:
+        parts += [Words(_which(results, figures), "heading"), *Tables(figures).all()]
+    return parts
+
+
+def brief(results: Results) -> Page:
+    sections = [Section("Summary", _summary(results)), Section("Tables", _tables(results))]
+    return Page(results._setup, "Simulation report", _facts(results), sections)
+
+
+def network_section(results: Results, again: Rerun) -> Section:
+    figures = results._record.stages[0]
+    plan = sketch(figures.network)
+    overlay = Overlay(plan, results, again.flows)
+    replay = replay_data(plan, again) if again.steps else None
+    diagram = Diagram(
+        svg_text(compose(plan, overlay, "")), details(overlay, Tables(figures)), replay
+    )
+    notes = [overlay.note, "Click a symbol or a line for its figures and its text."]
+    notes.append("Drag to move the picture, and hold Ctrl and scroll to zoom.")
+    if replay:
+        notes.append("The replay shows run 1.")
+    if again.cut is not None and replay:
+        notes.append(
+            f"It is cut at time {replay['times'][-1]:.6g} of {again.end:.6g}, "
+            f"after {len(again.steps):,} steps, to keep this file small."
+        )
+    elif again.cut is not None:
+        notes.append(f"There is no replay: the first instant alone has over {MOST_STEPS:,} steps.")
+    unfaithful = (
+        "Run 1 came out otherwise when it was made again for the flows, the replay and the curves, "
+        "which so show another run. Hooks that keep a state or draw their own numbers do this."
+    )
+    return Section(
+        "Network",
+        [diagram, Words(" ".join(notes)), Words(unfaithful * (not again.faithful), "warning")],
+    )
+
+
+def full(results: Results, hooks: object) -> Page:
+    from netsim.output.plots import runs
+
+    stages = results._record.stages
+    again = rerun(results, hooks, MOST_STEPS, runs.fullest(stages[0]))
+    summary = _summary(results)
+    if len(stages) == 1:
+        summary.append(Charts([*runs.pressures(stages[0])]))
+    spread: list[Part] = []
+    for figures in stages:
+        if found := [*runs.histograms(figures)]:
+            more = f"The first {runs.MOST_CHARTS} of {len(found)}." * (
+                len(found) > runs.MOST_CHARTS
+            )
+            heading = Words(_which(results, figures), "heading")
+            spread += [heading, Words(more), Charts(found[: runs.MOST_CHARTS])]
+    curves = [*runs.levels(results, again)]
+    sampled = (
+        f"The fullest files and resources in run 1, sampled at {SAMPLES:,} even steps. Where one "
+        "changes too often to draw, the line is its mean over each hundredth of the run, and the "
+        "band its range. A dark line is a capacity, and a dotted one the end of the warm-up."
+    )
+    series = [*islice(runs.series(again), 2 * runs.MOST_CHARTS)]
+    through_time: list[Part] = [
+        Charts(curves),
+        Words(sampled * bool(curves)),
+        Words("Series recorded in run 1" * bool(series), "heading"),
+        Charts(series),
+    ]
+    sections = [
+        Section("Summary", summary),
+        network_section(results, again),
+        Section("Over time", through_time),
+        Section("Histograms", spread),
+        Section("Tables", _tables(results)),
+        model_section(stages[0].network),
+    ]
+    return Page(results._setup, "Simulation report", _facts(results), sections)

@@ -1,0 +1,153 @@
+"""One chart, which a page shows alone and a figure shows in a grid, and the look of them all."""
+
+from __future__ import annotations
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from netsim.diagnostics import printable
+from netsim.experiment.results import Metric
+from netsim.output.diagram.marks import FAINT, INK, MUTED
+from netsim.output.diagram.printing import font_families
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Markers do so in greyscale.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
+MARKERS = "osD^vPX"
+BLUE, ORANGE, GREEN = COLOURS[:3]
+GREY = "#9aa5b1"
+WIDTH, HEIGHT = 4.6, 2.5
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`height` is in inches."""
+
+    title: str
+    draw: Callable[[Axes], object]
+    height: float = HEIGHT
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    settings: Any = {
+        "font.family": [*font_families(), "sans-serif"],
+        "font.size": 9.5,
+        "text.color": INK,
+        "text.parse_math": False,
+        "text.usetex": False,
+        "axes.edgecolor": GREY,
+        "axes.labelcolor": MUTED,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.grid.axis": "y",
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.use_mathtext": False,
+        "axes.titlelocation": "left",
+        "axes.titleweight": "bold",
+        "axes.titlesize": 10,
+        "grid.color": "#e8ebee",
+        "xtick.color": FAINT,
+        "ytick.color": FAINT,
+        "xtick.labelcolor": MUTED,
+        "ytick.labelcolor": MUTED,
+        "legend.frameon": False,
+        "legend.fontsize": 8.5,
+        "legend.title_fontsize": 8.5,
+        "lines.linewidth": 1.5,
+        "lines.markersize": 4.5,
+        "errorbar.capsize": 2.5,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "netsim",
+        "pdf.fonttype": 42,
+    }
+    with rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def brief(text: object, room: int = 34) -> str:
+    shown = printable(f"{text:.10g}" if isinstance(text, float) else str(text))
+    return shown if len(shown) <= room else f"{shown[: room // 2]}…{shown[1 - room // 2 :]}"
+
+
+def finite(value: float) -> float:
+    return value if math.isfinite(value) else math.nan
+
+
+def estimates(metrics: Sequence[Metric | None]) -> tuple[list[float], list[float] | None]:
+    """Means and half-widths, as errorbar takes them."""
+    means = [finite(metric.mean) if metric else math.nan for metric in metrics]
+    widths = [finite(metric.half_width) if metric else math.nan for metric in metrics]
+    return means, widths if any(width > 0 for width in widths) else None
+
+
+def key(axes: Axes, handles: Sequence[Any], labels: Sequence[object], title: str = "") -> None:
+    """A legend beside the chart, where it can hide nothing."""
+    axes.legend(
+        handles,
+        # matplotlib leaves out a label that starts with an underscore.
+        [f" {brief(label, 20)}" for label in labels],
+        title=brief(title, 20) or None,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        handletextpad=0.2,
+        borderaxespad=0.2,
+    )
+
+
+def panel_svg(panel: Panel) -> bytes:
+    with _style():
+        figure = Figure((WIDTH, panel.height), layout="constrained")
+        panel.draw(figure.subplots())
+        return save(figure, ".svg")
+
+
+def save(figure: Figure, suffix: str) -> bytes:
+    """The suffix is .svg, .png or .pdf."""
+    file, kind = io.BytesIO(), suffix.lower().removeprefix(".")
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    with _style():
+        figure.savefig(file, format=kind, dpi=200, metadata=undated.get(kind))
+    return file.getvalue()
+
+
+def grid(panels: Sequence[Panel], managed: bool = True) -> Figure:
+    """A figure that is `managed` is known to pyplot, so that `pyplot.show()` shows it."""
+    columns = 1 + (len(panels) > 1) + (len(panels) == 3 or len(panels) > 4)
+    rows = [panels[first : first + columns] for first in range(0, len(panels), columns)]
+    heights = [max(panel.height for panel in row) + 0.4 for row in rows] or [HEIGHT]
+    scale = 1.3 if columns == 1 else 1
+    size = scale * WIDTH * columns, scale * sum(heights)
+    with _style():
+        figure = _managed(size) if managed else Figure(size, layout="constrained")
+        places = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+        for number, panel in enumerate(panels):
+            axes = figure.add_subplot(places[divmod(number, columns)])
+            panel.draw(axes)
+            axes.set_title(textwrap.fill(brief(panel.title, 100), 52))
+            # Ticks are made on demand, and must be made while the style holds.
+            axes.get_xticklabels()
+            axes.get_yticklabels()
+    return figure
+
+
+def _managed(size: tuple[float, float]) -> Figure:
+    from matplotlib import pyplot
+
+    figure = pyplot.figure(figsize=size, layout="constrained")
+    # A notebook shows the value of a cell and every open figure, which would be this one twice.
+    if "inline" in pyplot.get_backend():
+        pyplot.close(figure)
+    return figure
