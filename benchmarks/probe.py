@@ -3,6 +3,7 @@
 The argument is a JSON list of commands, each a list of words.
 """
 
+import gc
 import json
 import os
 import resource
@@ -16,6 +17,7 @@ from netsim.cli import main
 
 def carry_out(words: list[str]) -> float:
     sys.argv = ["netsim", *words]
+    gc.collect()  # or a collection that the imports made due could fall on this command
     with open(os.devnull, "w", encoding="utf-8") as nowhere, redirect_stdout(nowhere):
         start = process_time()
         try:
@@ -36,4 +38,5 @@ def peak_bytes() -> int:
 if __name__ == "__main__":
     taken = [carry_out(words) for words in json.loads(sys.argv[1])]
     # The fixed cost of reading a command line would make any growth look smaller than it is.
-    print(taken[-1] - carry_out(["--version"]), peak_bytes())
+    fixed = min(carry_out(["--version"]) for _ in range(3))
+    print(taken[-1] - fixed, peak_bytes())
