@@ -125,6 +125,10 @@ class Control:
             sign, term = (
                 (-1 if term.text == "-" else 1, term[0]) if term.kind == "signed" else (1, term)
             )
+            if term.kind == "brackets":
+                stream = form.whole(term[0], "the stream number", 1, stream + 1)
+                self.seeds.setdefault(stream, Seed(0, 0))
+                continue
             given = term.kind == "call" and len(term.arguments) == 1
             stream = form.whole(term[1] if given else None, "the stream number", 1, stream + 1)
             value = form.whole(term[0] if given else term, "the seed", 0, 0, 1e18)

@@ -170,6 +170,8 @@ class Form:
             for option in options:
                 if abbreviates(word, option):
                     return option
+            if word in ("NQS", "NSS"):
+                term.fail(f"{word} calls a rule in Fortran", "choose with conditions on activities")
             hint = suggestion(word, options, f"write one of {', '.join(options)}")
             term.fail(f"{term.written} is not an option here", hint)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 import unicodedata
 from collections import Counter
@@ -19,6 +20,9 @@ _OPERATORS = {
     "EQ": "==", "NE": "!=", "<>": "!=", "LT": "<", "LE": "<=", "GT": ">", "GE": ">=",
     "&&": "AND", "||": "OR", "!": "NOT", "^": "**",
 }  # fmt: skip
+
+# A slash with nothing after it leaves a part to its default, as in FREE,CREW/,1.
+_IDLE_SLASH = re.compile(r"/(?=\s*(?:,|$))")
 
 
 class _Builder(Transformer[Token, Any]):
@@ -118,11 +122,13 @@ def parse_fields(keyword: str, span: Span, lead: str = "") -> list[Syntax]:
 
     Gives a `bracket` and a `tag` where the text has them, then a `field` with one child for each.
     """
-    prefix = f"{keyword} {lead}"
+    prefix, text = f"{keyword} {lead}", lettered(span.text)
+    if keyword in ("AWAIT", "PREEMPT", "FREE"):
+        text = _IDLE_SLASH.sub(" ", text)
     with _builder_in_use:
         _builder.where, _builder.skipped, _builder.uses = span, len(prefix), Counter()
         try:
-            items: Any = _parser().parse(prefix + lettered(span.text))
+            items: Any = _parser().parse(prefix + text)
         except UnexpectedInput as problem:
             at_end = isinstance(problem, UnexpectedToken) and problem.token.type == "$END"
             at = None if at_end else max((problem.pos_in_stream or 0) - len(prefix), 0)

@@ -138,7 +138,8 @@ def refer(lowering: Lowering, kind: str, term: Term, what: str = "") -> Ref:
             scope.classic
             and len(name) >= size > 0
             and len(alike) == 1
-            and (alike[0].startswith(name) or name.startswith(alike[0]))
+            # Labels such as LOOP1 and LOOP2 are too common to be taken for one.
+            and (kind != "node" or alike[0].startswith(name) or name.startswith(alike[0]))
         ):
             message = f"{name} is taken to mean {alike[0]}, as SLAM II read only {size} letters"
             scope.report(warning(term.span, message, f"write {alike[0]}"))

@@ -147,6 +147,9 @@ def unreadable_fields(keyword: str, span: Span, at: int | None) -> Diagnostic:
         return error(here, "comparisons cannot be chained", "join them with AND")
     if word[0].isalnum() and keyword in HAVE_TITLES and before.count(",") > 2:
         return error(here, unexpected, f"put a title that holds a comma in double quotes; {form}")
+    named = keyword in ("RESOURCE", "GATE", "AWAIT", "FREE", "ALTER", "OPEN", "CLOSE")
+    if named and word[0].isalpha() and (name := re.search(r"[,/]\s*([^\W\d]\w*)$", before)):
+        return error(here, unexpected, f"a name has no blank: write {name[1]}_{word}; {_COMMENT}")
     if word[0].isalnum() or word == "(":
         return error(here, unexpected, f"is a comma or an operator missing before it? {_COMMENT}")
     if word in tuple("+-*") and unclosed is None and "/" in FORMS[keyword]:

@@ -78,3 +78,24 @@ def test_an_old_deck_may_cut_a_label_to_four_letters():
     assert figures(text)["node.INSPECT.count"] == 1
     with pytest.raises(netsim.ModelError, match="no node is named INSP"):
         netsim.parse("PARAM,A=1;\n" + text)
+
+
+def test_an_old_deck_may_misspell_a_resource_after_its_eighth_letter():
+    (found,) = netsim.parse(
+        "RESOURCE/MECHANICS;\nCREATE;\nAWAIT,MECHANICS;\nFREE,MECHANICX;"
+    ).warnings
+    assert found.message.startswith("MECHANICX is taken to mean MECHANICS")
+
+
+def test_empty_units_are_one():
+    found = figures("RESOURCE/R(3),1;\nCREATE;\nAWAIT(1),R/;\nACT,2;\nFREE,R/,1;\nTERM;")
+    assert (found["resource.R.max_in_use"], found["resource.R.in_use"]) == (1, 0)
+
+
+@pytest.mark.parametrize("seeds", ["(3)/YES", "0(3)/YES", "5(1),77(3)/Y"])
+def test_a_stream_that_is_seeded_again_repeats_in_every_run(seeds):
+    results = netsim.parse(f"SEEDS,{seeds};\nCREATE;\nCOLCT(A),DRAND(3);\nCOLCT(B),DRAND(1);").run(
+        2
+    )
+    assert len(set(results["colct.A.mean"].values)) == 1
+    assert len(set(results["colct.B.mean"].values)) == 2
