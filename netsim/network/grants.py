@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from netsim.diagnostics import Diagnostic, error, warning
+from netsim.diagnostics import Diagnostic, error
 from netsim.network.checks import calls_python
 from netsim.network.expressions import Constant
 from netsim.network.graph import Network
@@ -31,7 +31,7 @@ def check_grants(network: Network) -> Iterator[Diagnostic]:
             message = "a resource that GRANT gives out cannot be preempted"
             yield error(node.origin.span, message, "seize it at AWAIT nodes instead")
     if granting and not calls_python(network):
-        yield from _starved(network)
+        yield from _oversized(network)
 
 
 def _resources(node: Node) -> set[str]:
@@ -39,8 +39,7 @@ def _resources(node: Node) -> set[str]:
     return {name for request in requests for name in request.resource.names}
 
 
-def _starved(network: Network) -> Iterator[Diagnostic]:
-    freed = {name for node in network.each(Free) for name in _resources(node)}
+def _oversized(network: Network) -> Iterator[Diagnostic]:
     altered = {name for node in network.each(Alter) for name in _resources(node)}
     for node in network.each(Grant):
         request = node.requests[0]
@@ -54,6 +53,3 @@ def _starved(network: Network) -> Iterator[Diagnostic]:
                 f"which never has more than {most:g}"
             )
             yield error(request.span, message, "ask for fewer units, or raise the capacity")
-        elif resource.name not in freed:
-            message = f"{resource.name} is seized here and never freed"
-            yield warning(request.span, message, "free it where the work ends")

@@ -196,7 +196,7 @@ class _Translation:
             lines.append(Line(card, "ASSIGN", assignments, drawn_on=self.deck.assigning[number]))
         if card.keyword in ("SIN", "STA"):
             value, cells = Piece(observed, card["statistic"].span), self.histogram(card)
-            name = Piece(str(number), card["node"].span)
+            name = Piece(str(number), card["node"].halves()[0].span)
             lines.append(
                 Line(card, "COLCT", [value, "", cells], bracket=name, title=label_of(card))
             )

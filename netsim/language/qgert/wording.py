@@ -18,6 +18,8 @@ _REWORDED = [
         (r"(add a|start one with) CREATE", "add a SOU card"),
         (r"\bthis (ASSIGN|GOON|ACCUMULATE|COLCT|TERMINATE)\b", "this node"),
         (r"\bnode SINKS\b", "a sink"),
+        (r"^add FREE,\w+", "add a FRE node"),
+        (r"^give one, as in QUEUE.*", "give one, in field 4"),
         (r"\bQUEUE\b", "QUE"),
         (r"\bSELECT\b", "SEL"),
         (r"\bMATCH\b", "MAT"),

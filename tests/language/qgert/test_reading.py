@@ -135,7 +135,7 @@ def test_a_product_does_not_make_a_deck(text):
         ("MOD,1,2*", "MOD,1,2", "(node that replaces it) is missing"),
         ("FRE,4*", "FRE,4", "means resource 1, which no card declares"),
         ("SEL,4,ASM,(7)2*", "SEL,4,ASM,(7)2", "has no server"),
-        ("QUE,5,1*\nALL,4,,,3,5/3*\nRES,1/CREW,2*", "3", "asks for 3 of CREW"),
+        ("QUE,5,1*\nALL,4,,,3,5/3*\nRES,1/CREW,2*\nFRE,6*\nACT,3,6*", "3", "asks for 3 of CREW"),
         ("ACT,1,3,(9)A1.GT.0*", "A1.GT.0", "has no effect: node 1 has D branching"),
         ("ACT,1,3,(7)2*", "2", "(servers) has no effect"),
         ("REG,4,2,2*", "REG,4,2,2", "no entity can reach node 4"),
