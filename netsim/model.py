@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     import networkx
 
 # Other limits count things that the engine numbers with C ints. Python's stack bounds the nesting.
-_HIGHEST_LIMITS = {"steps": 10**18, "nesting": 150}
+_HIGHEST_LIMITS = {"steps": 10**18, "nesting": 1000}
 
 
 class Model:

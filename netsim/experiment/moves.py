@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,6 @@ from netsim.experiment.candidates import risk
 from netsim.experiment.space import Point, Space
 
 _BEAM = 24
-_DEPTHS = {2: 4, 3: 3, 4: 2, 5: 1, 6: 1, 8: 1, 12: 1, 16: 1, 24: 1, 32: 1, 48: 1, 64: 1}
 
 
 @dataclass(frozen=True)
@@ -45,9 +44,15 @@ def moves_in(space: Space) -> list[Move]:
 
 
 def combinations(
-    space: Space, centre: Point, scores: Array, shifts: Array, effects: Array, target: float
-) -> Iterator[tuple[int, list[Point]]]:
-    """For several numbers of moves: how many to try, and the points in order of promise.
+    space: Space,
+    centre: Point,
+    scores: Array,
+    shifts: Array,
+    effects: Array,
+    target: float,
+    depths: Collection[int],
+) -> Iterator[tuple[int, Iterator[Point]]]:
+    """For each number of moves in `depths`, the points that so many reach, in order of promise.
 
     Moves shift the centre and have effects on its scores. A beam search looks for sums that cost
     less than `target`, both the cheapest that are feasible and those that are safest.
@@ -62,28 +67,27 @@ def combinations(
     same_row = np.array([[a.row == b.row for a in space.axes] for b in space.axes], dtype=float)
     touched = (shifts != 0).astype(float)
     overlap, neighbours = touched @ touched.T > 0, touched @ same_row @ touched.T > 0
-    chosen, sums = np.eye(len(shifts), dtype=bool), scores + effects
-    if len(chosen) > 8 * _BEAM:
-        kept = np.union1d(*(ranked[: 4 * _BEAM] for ranked in _rankings(sums, np.inf)))
-        chosen, sums = chosen[kept], sums[kept]
-    for depth in range(2, max(_DEPTHS) + 1):
+    chosen, sums = np.zeros((1, len(shifts)), dtype=bool), scores[None]
+    for depth in range(1, max(depths) + 1):
         clashes = overlap if depth == 2 else neighbours
         states, added = np.nonzero(chosen.astype(float) @ clashes == 0)
         if not len(states):
             return
         totals = sums[states] + effects[added]
+        width = 4 * _BEAM if depth == 1 else _BEAM
         beam: dict[bytes, tuple[Array, Array]] = {}
         for ranked in _rankings(totals, target):
             found: dict[bytes, tuple[Array, Array]] = {}
-            for i in ranked[: _BEAM * min(depth, 8)]:
+            for i in ranked:
                 members = chosen[states[i]].copy()
                 members[added[i]] = True
-                if len(found) < _BEAM:
-                    found.setdefault(members.tobytes(), (members, totals[i]))
+                found.setdefault(members.tobytes(), (members, totals[i]))
+                if len(found) == width:
+                    break
             beam |= found
-            if depth in _DEPTHS:
+            if depth in depths:
                 ahead = [members for members, total in found.values() if total[0] < target]
-                yield _DEPTHS[depth], [space.nearest(centre + m @ shifts) for m in ahead]
+                yield depth, (space.nearest(centre + members @ shifts) for members in ahead)
         chosen, sums = (np.array(column) for column in zip(*beam.values(), strict=True))
 
 

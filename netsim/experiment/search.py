@@ -9,10 +9,12 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Mapping
 from itertools import islice, product
 
 import numpy as np
 
+from netsim.experiment.anova import Array
 from netsim.experiment.candidates import Candidate, Field
 from netsim.experiment.moves import Move, combinations, moves_in
 from netsim.experiment.space import Point
@@ -20,6 +22,9 @@ from netsim.experiment.space import Point
 _FIRST_RUNS = 4
 _PATIENCE = 12
 _MOST_ENUMERATED = 400
+# For each number of moves, how many combinations of so many to try.
+_FAR = {1: 1, 2: 4, 3: 3, 4: 2, **dict.fromkeys((5, 6, 8, 12, 16, 24, 32, 48, 64), 1)}
+_NEAR = {1: 2, 2: 1, 3: 1}
 
 
 class Search:
@@ -50,7 +55,9 @@ class Search:
         field.race(list(field.tried.values()))
 
     def _descend(self) -> None:
-        field, stalls, thorough = self.field, 0, False
+        field, stalls, axes = self.field, 0, self.space.axes
+        # With many whole numbers to choose, the cheapening moves alone go a long way.
+        thorough = always = len(axes) <= 6 or not all(axis.whole for axis in axes)
         centre = field.best or self._nearest_miss()
         while stalls < _PATIENCE and not field.exhausted:
             best = field.best
@@ -68,8 +75,10 @@ class Search:
             if onward:
                 if centre is not best:
                     self.explored.add(self._signature(centre))
-                self._adapt(centre.point, onward.point)
-                centre, thorough = onward, False
+                # A long step that gains next to nothing has only crossed the valley.
+                slight = centre is best and abs(field.gap(centre)[0]) < 1e-3 * abs(centre.mean[0])
+                self._adapt(onward.point if slight else centre.point, onward.point)
+                centre, thorough = onward, always
             elif self.steps != self.finest:
                 self._adapt(centre.point, centre.point)
             elif centre is best and not thorough:
@@ -112,18 +121,33 @@ class Search:
                 mean, deviation = gaps[point]
                 self.costly -= {move}
                 self.costly |= {move} if mean[0] > deviation[0] else set()
-        proposals: list[Point] = []
+        entrants = list(tried.values())
         if others and centre.usable:
-            scores = np.array([field.gap(centre)[0], *centre.excesses])
             shifts = np.array(list(gaps), dtype=float) - centre.point
             effects = np.array([mean for mean, _ in gaps.values()])
-            target = -1e-12 * abs(centre.mean[0]) if field.best else math.inf
-            for count, points in combinations(
-                self.space, centre.point, scores, shifts, effects, target
-            ):
-                fresh = (p for p in points if p not in field.tried and p not in proposals)
-                proposals += list(islice(fresh, count))
-        field.race([*tried.values(), *self._try(proposals)])
+            combined = self._combine(centre, shifts, effects, _FAR)
+            entrants += combined
+            # Effects do not quite add up. The same moves may mend a combination that overshot.
+            if over := [item for item in combined if item.risk > 0 and self._is_ahead(item)]:
+                entrants += self._combine(min(over, key=lambda c: c.risk), shifts, effects, _NEAR)
+        field.race(entrants)
+
+    def _combine(
+        self, origin: Candidate, shifts: Array, effects: Array, depths: Mapping[int, int]
+    ) -> list[Candidate]:
+        field = self.field
+        scores = np.array([field.gap(origin)[0], *origin.excesses])
+        target = -1e-12 * abs(origin.mean[0]) if field.best else math.inf
+        proposals: list[Point] = []
+        for depth, points in combinations(
+            self.space, origin.point, scores, shifts, effects, target, depths
+        ):
+            fresh = (p for p in points if p not in field.tried and p not in proposals)
+            proposals += list(islice(fresh, depths[depth]))
+        return self._try(proposals)
+
+    def _is_ahead(self, candidate: Candidate) -> bool:
+        return not self.field.best or self.field.gap(candidate)[0] < 0
 
     def _nearest_miss(self) -> Candidate | None:
         """The least risky of the unexplored points that cost less than the best, by enough runs."""
@@ -131,7 +155,7 @@ class Search:
         misses = [
             item
             for item in field.tried.values()
-            if item.usable and item.risk > 0 and (not field.best or field.gap(item)[0] < 0)
+            if item.usable and item.risk > 0 and self._is_ahead(item)
             if self._signature(item) not in self.explored
         ]
         while misses := sorted((item for item in misses if item.usable), key=lambda c: c.risk):

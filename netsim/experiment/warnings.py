@@ -80,10 +80,16 @@ def about_monitors(figures: Figures, outcomes: Sequence[Outcome]) -> Iterator[Di
 def growing_files(figures: Figures, cleared: Sequence[float]) -> Iterator[Diagnostic]:
     """Files that, in most runs, never emptied after the first fifth and ended near their longest.
 
-    Steady growth from nothing ends at twice its mean. A stable file, or a store, does not.
+    Steady growth from nothing ends at twice its mean, or less after a warm-up. A stable file, or a
+    store, does not get halfway to that.
     """
     network = figures.network
     warned = set()
+    spans = [end - network.start for end in figures.values("time")]
+    rises = [
+        0.5 + span / (span + start - network.start) if span else math.inf
+        for span, start in zip(spans, cleared, strict=True)
+    ]
     for node in network.each(Queue, Await):
         if node.capacity < math.inf or (
             isinstance(node, Queue) and not network.graph.out_degree(node.name)
@@ -98,9 +104,9 @@ def growing_files(figures: Figures, cleared: Sequence[float]) -> Iterator[Diagno
                 for f in ("mean_length", "max_length", "_last_empty")
             ]
             growing = sum(
-                length >= max(25, 1.5 * mean, 0.85 * longest) and empty <= start + (end - start) / 5
-                for length, mean, longest, empty, start, end in zip(
-                    lengths, *others, cleared, figures.values("time"), strict=True
+                length >= max(25, rise * mean, 0.85 * longest) and empty <= network.start + span / 5
+                for length, mean, longest, empty, rise, span in zip(
+                    lengths, *others, rises, spans, strict=True
                 )
             )
             if 2 * growing > figures.runs:

@@ -1,0 +1,67 @@
+import math
+
+import pytest
+
+import netsim
+
+QUEUE = """
+PARAM,SERVICE=0.5,END=8000;
+CREATE,EXPON(1),,1;
+QUEUE(1);
+ACT/1,EXPON(SERVICE);
+COLCT(STAY),INT(1);
+TERMINATE;
+INITIALIZE,0,END;
+OUTPUT,STAY=60*COLCT.STAY.MEAN,RATE=ACTIVITY.1.COUNT/END,WORST=COLCT.STAY.MAX;
+"""
+
+
+def test_intervals_cover_the_truth_95_times_in_100():
+    model = netsim.parse(QUEUE)
+    truths = {"colct.STAY.mean": 1, "file.1.mean_length": 0.5, "activity.1.count": 8000}
+    covered = dict.fromkeys(truths, 0)
+    for seed in range(400):
+        results = model.run(seed=seed, batches=10)
+        for name, truth in truths.items():
+            covered[name] += abs(results[name].mean - truth) <= results[name].half_width
+    assert all(abs(count - 380) <= 3 * math.sqrt(400 * 0.95 * 0.05) for count in covered.values())
+
+
+def test_the_figures_are_those_of_the_whole_run():
+    model = netsim.parse(QUEUE)
+    assert model.run(batches=200, warmup=100) == model.run(warmup=100)
+
+
+def test_outputs_get_intervals_in_their_own_units():
+    results = netsim.parse(QUEUE).run(batches=20)
+    stay, count = results["colct.STAY.mean"], results["activity.1.count"]
+    assert results["output.STAY"].half_width == pytest.approx(60 * stay.half_width)
+    assert results["output.RATE"].half_width == pytest.approx(count.half_width / 8000)
+
+
+@pytest.mark.parametrize("name", ["colct.STAY.max", "output.WORST", "file.1.length", "time"])
+def test_a_batch_says_nothing_of_an_extreme_or_a_last_value(name):
+    assert math.isnan(netsim.parse(QUEUE).run(batches=20)[name].half_width)
+
+
+def test_batches_worked_by_hand():
+    model = netsim.parse("CREATE,1,0.5;\nCOLCT(T),TNOW;\nTERMINATE;\nINITIALIZE,0,8;")
+    metric = model.run(batches=3, warmup=2)["colct.T.mean"]
+    # The batches' means are 3, 5 and 7.
+    assert (metric.mean, metric.half_width) == pytest.approx((5, 4.302653 * 2 / math.sqrt(3)))
+
+
+def test_a_run_that_ends_by_a_count():
+    text = QUEUE.replace("TERMINATE", "TERMINATE,5000").replace("INITIALIZE,0,END;", "")
+    assert 0 < netsim.parse(text).run(batches=10)["colct.STAY.mean"].half_width < 0.3
+
+
+def test_short_batches_of_a_busy_queue_are_pointed_out():
+    results = netsim.parse(QUEUE).run(batches=200, set={"SERVICE": 0.9})
+    assert any("correlated" in warning.message for warning in results.warnings)
+
+
+def test_a_model_that_steers_by_its_statistics_is_refused():
+    text = "CREATE,1;\nACT/1,0.5,NNCNT(1)<10;\nACT,,ELSE;\nTERMINATE;\nINITIALIZE,0,100;"
+    with pytest.raises(netsim.UsageError, match="changes when it is cut into batches"):
+        netsim.parse(text).run(batches=5)
