@@ -12,10 +12,12 @@ import typer
 from netsim.cli import options
 from netsim.cli.session import Session
 from netsim.cli.terminal import complain
+from netsim.diagnostics import UsageError
 from netsim.experiment import sweep as sweeping
 from netsim.experiment.plan import DEFAULT_SEED, Plan
 from netsim.output.experiment_data import sweep_csv, sweep_json
 from netsim.output.experiments import cell_label, sweep_report
+from netsim.output.files import STANDARD_OUTPUT
 
 
 def sweep(
@@ -61,6 +63,8 @@ def sweep(
       netsim sweep agm65 --vary 'SPARES_GS,SPARES_CS=(7,2),(10,3)'
     """
     factors = options.named("--vary", vary, "a,b,c")
+    if checkpoint == STANDARD_OUTPUT:
+        raise UsageError("--checkpoint needs a file, which it can read again")
     plan = Plan(runs, seed, until, warmup, antithetic=antithetic, jobs=jobs, scheduler=scheduler)
     opened = options.open_model(model, scenario, changes, limits)
     outputs = {"--json": json, "--csv": csv, "--trace": trace}
