@@ -88,7 +88,7 @@ def test_a_figure_without_noise(sweep):
 
 @pytest.mark.parametrize("ways", [[1, 2], [1, 2, 3]])
 def test_p_is_uniform_for_a_factor_with_no_effect(ways):
-    """One long sweep is cut into 1,000 of ten runs. A's noise is all but cancelled, WAY's is not."""
+    """One long sweep is cut into 1,000 of ten runs. Sharing cancels noise for A, not for WAY."""
     sweep = netsim.parse(MODEL).sweep({"A": [1, 2], "WAY": ways}, runs=10_000, metrics="Y", jobs=1)
     values = np.array([cell["output.Y"].values for cell in sweep.cells]).T
     tables = [anova(table, ["A", "WAY"]) for table in values.reshape(1000, 10, 2, len(ways))]

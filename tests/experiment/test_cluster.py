@@ -69,9 +69,9 @@ WORKER = """
 import asyncio, sys, distributed
 async def main():
     options = dict(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0")
-    async with distributed.Worker(sys.argv[1], nthreads=1, local_directory=".", **options) as worker:
+    async with distributed.Worker(sys.argv[1], nthreads=1, local_directory=".", **options) as it:
         print("ready", flush=True)
-        await worker.finished()
+        await it.finished()
 asyncio.run(main())
 """
 
