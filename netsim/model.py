@@ -20,9 +20,11 @@ from netsim.diagnostics import (
     listing,
     suggestion,
 )
+from netsim.display import Display
 from netsim.engine.loader import NOTICE
 from netsim.experiment.comparison import Comparison, compare
 from netsim.experiment.factors import Vary
+from netsim.experiment.findings import Findings
 from netsim.experiment.hook_files import load_hooks
 from netsim.experiment.optimization import Optimum, optimize
 from netsim.experiment.plan import DEFAULT_SEED, Plan, Variant
@@ -43,6 +45,8 @@ if TYPE_CHECKING:
 
 # Other limits count things that the engine numbers with C ints. Python's stack bounds the nesting.
 _HIGHEST_LIMITS = {"steps": 10**18, "nesting": 1000}
+
+Findings._display = Display()
 
 
 class Model:

@@ -41,6 +41,7 @@ def compare(
     limits: options.Limit = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    html: options.Html = None,
 ) -> None:
     """Run scenarios side by side, and say which differences are real.
 
@@ -51,13 +52,14 @@ def compare(
     """
     plan = Plan(runs, seed, until, warmup, antithetic=antithetic, jobs=jobs, scheduler=scheduler)
     opened = options.open_model(model, scenario, changes, limits)
-    session = Session(opened, plan, hooks, {"--json": json, "--csv": csv})
+    session = Session(opened, plan, hooks, {"--json": json, "--csv": csv, "--html": html})
     result = session.attend(
         lambda plan: comparison.compare(
             session.family, session.base, plan, scenarios or (), metrics or (), all_pairs
         )
     )
     session.deliver(
+        result,
         lambda: comparison_report(result),
         json=lambda: comparison_json(result),
         csv=lambda: comparison_csv(result),

@@ -58,6 +58,7 @@ def optimize(
     limits: options.Limit = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    html: options.Html = None,
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Trace the first run of the winner.")
     ] = None,
@@ -72,13 +73,16 @@ def optimize(
     ranges = options.named("--over", over, "lo..hi")
     plan = Plan(runs, seed, until, warmup, antithetic=antithetic, jobs=jobs, scheduler=scheduler)
     opened = options.open_model(model, scenario, changes, limits)
-    session = Session(opened, plan, hooks, {"--json": json, "--csv": csv, "--trace": trace})
+    session = Session(
+        opened, plan, hooks, {"--json": json, "--csv": csv, "--html": html, "--trace": trace}
+    )
     result = session.attend(
         lambda plan: optimization.optimize(
             session.family, session.base, plan, ranges, minimize, maximize, subject_to or (), budget
         )
     )
     session.deliver(
+        result,
         lambda: optimum_report(result),
         json=lambda: optimum_json(result),
         csv=lambda: optimum_csv(result),

@@ -44,6 +44,9 @@ Csv = Annotated[
     str | None,
     typer.Option(metavar="FILE", help="Write every figure as CSV. - is standard output."),
 ]
+Html = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Write a page with tables, plots and a diagram.")
+]
 Antithetic = Annotated[
     bool, typer.Option("--antithetic", help="Pair each run with one on mirrored random numbers.")
 ]

@@ -51,6 +51,7 @@ def run(
     limits: options.Limit = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    html: options.Html = None,
     records: Annotated[
         str | None, typer.Option(metavar="FOLDER", help="Write each SERIES and LOG there, as CSV.")
     ] = None,
@@ -88,7 +89,9 @@ def run(
     ):
         raise UsageError("a trace is filtered but not asked for: add --trace FILE")
     opened = options.open_model(model, scenario, changes, limits)
-    session = Session(opened, plan, hooks, {"--json": json, "--csv": csv, "--trace": trace})
+    session = Session(
+        opened, plan, hooks, {"--json": json, "--csv": csv, "--html": html, "--trace": trace}
+    )
     stages = opened._lowered.stages
     skewed = all_metrics(bootstrap, public_names(stages[0])) if bootstrap else ()
     network = stages[min((trace_run - 1) // plan.group, len(stages) - 1)]
@@ -104,6 +107,7 @@ def run(
         )
     intervals = {name: results[name].bootstrap() for name in skewed}
     session.deliver(
+        results,
         lambda: report(results, intervals),
         json=lambda: as_json(results, intervals),
         csv=lambda: as_csv(results),

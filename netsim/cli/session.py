@@ -14,6 +14,7 @@ from netsim.cli.progress import progress_bar
 from netsim.cli.terminal import complain, show, warn
 from netsim.cli.tracing import tracing, wanted_trace
 from netsim.diagnostics import listing
+from netsim.display import Known
 from netsim.engine.loader import NOTICE
 from netsim.experiment.cells import Cell
 from netsim.experiment.hook_files import load_hooks
@@ -57,14 +58,23 @@ class Session:
             complain("interrupted, with nothing finished to report")
             raise typer.Exit(_INTERRUPTED) from None
 
-    def deliver(self, report: Callable[[], str], **files: Callable[[], str | bytes]) -> None:
+    def deliver(
+        self, found: Known, report: Callable[[], str], **files: Callable[[], str | bytes]
+    ) -> None:
+        """Write the files that were asked for, by their options' names, and print the report."""
         # A scenario or a level may have named a table that was not known at the start.
         check_destinations(self.outputs, [*self.inputs, *self.family.paths])
+        files["html"] = lambda: self._page(found)
         for option, render in files.items():
             if (name := self.outputs[f"--{option}"]) is not None:
                 write(name, render())
         if not self.quiet:
             show(report())
+
+    def _page(self, found: Known) -> str:
+        from netsim.output.page import as_page
+
+        return as_page(found, self.plan.hooks)
 
     def tell_of(self, cells: Mapping[str, Cell]) -> bool:
         """Each kind of warning or error once, with the cells that had it. Whether any failed."""

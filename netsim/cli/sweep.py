@@ -42,6 +42,7 @@ def sweep(
     limits: options.Limit = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    html: options.Html = None,
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Trace the first run of the first cell.")
     ] = None,
@@ -67,7 +68,7 @@ def sweep(
         raise UsageError("--checkpoint needs a file, which it can read again")
     plan = Plan(runs, seed, until, warmup, antithetic=antithetic, jobs=jobs, scheduler=scheduler)
     opened = options.open_model(model, scenario, changes, limits)
-    outputs = {"--json": json, "--csv": csv, "--trace": trace}
+    outputs = {"--json": json, "--csv": csv, "--html": html, "--trace": trace}
     session = Session(opened, plan, hooks, {**outputs, "--checkpoint": checkpoint})
     saved = Path(checkpoint or "")
 
@@ -89,7 +90,10 @@ def sweep(
     if result.resumed:
         complain(f"note: {result.resumed} of the {len(result.cells)} cells came from {saved}")
     session.deliver(
-        lambda: sweep_report(result), json=lambda: sweep_json(result), csv=lambda: sweep_csv(result)
+        result,
+        lambda: sweep_report(result),
+        json=lambda: sweep_json(result),
+        csv=lambda: sweep_csv(result),
     )
     ran = {cell_label(cell): cell for cell in result.cells if cell.error != sweeping.NOT_RUN}
     failed = session.tell_of(ran)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from netsim.cli import options
 from netsim.cli.session import Session
+from netsim.diagnostics import UsageError
 from netsim.experiment.plan import DEFAULT_SEED, Plan
-from netsim.experiment.warmup import DEFAULT_WINDOWS, suggest_warmup
+from netsim.experiment.warmup import DEFAULT_WINDOWS, Warmup, suggest_warmup
 from netsim.output.experiment_data import warmup_csv, warmup_json
 from netsim.output.experiments import warmup_report
 
@@ -35,6 +37,10 @@ def warmup(
     limits: options.Limit = None,
     json: options.Json = None,
     csv: options.Csv = None,
+    html: options.Html = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw Welch's plot, as .svg, .png or .pdf.")
+    ] = None,
 ) -> None:
     """Suggest how much of the start of a run to leave out.
 
@@ -42,15 +48,28 @@ def warmup(
     Example:
       netsim warmup f15 --runs 20
     """
+    suffix = Path(plot or "").suffix.lower()
+    if plot is not None and suffix not in (".svg", ".png", ".pdf"):
+        raise UsageError(f"--plot {plot} must end in .svg, .png or .pdf")
     plan = Plan(runs, seed, until, antithetic=antithetic, jobs=jobs, scheduler=scheduler)
     opened = options.open_model(model, scenario, changes, limits)
-    session = Session(opened, plan, hooks, {"--json": json, "--csv": csv})
+    session = Session(
+        opened, plan, hooks, {"--json": json, "--csv": csv, "--html": html, "--plot": plot}
+    )
     result = session.attend(
         lambda plan: suggest_warmup(session.family, session.base, plan, metrics or (), windows)
     )
     session.deliver(
+        result,
         lambda: warmup_report(result),
         json=lambda: warmup_json(result),
         csv=lambda: warmup_csv(result),
+        plot=lambda: _picture(result, suffix),
     )
     session.end()
+
+
+def _picture(found: Warmup, suffix: str) -> bytes:
+    from netsim.output.plots import plot_warmup, save
+
+    return save(plot_warmup(found, managed=False), suffix)

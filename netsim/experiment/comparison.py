@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from netsim.diagnostics import UsageError, listing, suggestion
 from netsim.experiment.cells import Cell, cell_of, table_of
 from netsim.experiment.dispatch import Dispatcher, Order
+from netsim.experiment.findings import Findings
 from netsim.experiment.intervals import CONFIDENCE, summarise
 from netsim.experiment.naming import all_metrics, headline, public_names
 from netsim.experiment.plan import Family, Plan, Variant, one_model, runnable
@@ -39,10 +40,8 @@ class Difference:
         return abs(self.mean) > self.half_width
 
 
-class Comparison:
+class Comparison(Findings):
     """`cells` has each scenario's figures, and `differences` what tells them apart."""
-
-    interrupted = False
 
     def __init__(
         self, setup: Setup, cells: dict[str, Cell], metrics: tuple[str, ...], all_pairs: bool

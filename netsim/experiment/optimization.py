@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from netsim.diagnostics import UsageError
 from netsim.experiment.dispatch import Dispatcher, Order
+from netsim.experiment.findings import Findings
 from netsim.experiment.goals import Goal, goal_of
 from netsim.experiment.naming import public_names, short
 from netsim.experiment.plan import Family, Plan, Variant, check_count, one_model
@@ -40,14 +41,12 @@ class Trial:
     metrics: dict[str, Metric] = field(repr=False)
 
 
-class Optimum:
+class Optimum(Findings):
     """`set` is the winner or, if nothing was `feasible`, the nearest miss.
 
     `results` has its figures on fresh random numbers, and is None only after an interruption.
     `rejected` has the results of earlier winners that broke a constraint on theirs.
     """
-
-    interrupted = False
 
     def __init__(
         self,

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netsim.diagnostics import Diagnostic, UsageError, suggestion
+from netsim.experiment.findings import Findings
 from netsim.experiment.intervals import bootstrap, summarise
 from netsim.experiment.plan import Plan, Variant
 from netsim.extras import require
@@ -101,10 +102,10 @@ class Setup:
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C. `results` is what the call would have returned, from the runs that had finished."""
 
-    def __init__(self, results: Any) -> None:
+    def __init__(self, results: Findings) -> None:
         super().__init__()
         results.interrupted = True
-        self.results = results
+        self.results: Any = results
 
 
 @dataclass(frozen=True)
@@ -169,10 +170,8 @@ class Metrics(Mapping[str, Metric]):
         return [(list(sample.columns), sample.table.tobytes()) for sample in self._samples]
 
 
-class Results(Metrics):
+class Results(Metrics, Findings):
     """Maps each metric's name to its Metric. Letter case in a name does not matter."""
-
-    interrupted = False
 
     def __init__(self, seed: int, record: Record, warnings: Sequence[Diagnostic]) -> None:
         super().__init__(record.stages)

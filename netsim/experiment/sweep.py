@@ -16,6 +16,7 @@ from netsim.experiment.checkpoint import Checkpoint
 from netsim.experiment.comparison import scenario_named
 from netsim.experiment.dispatch import Dispatcher, Order
 from netsim.experiment.factors import MOST_CELLS, Factor, Vary, factors_of
+from netsim.experiment.findings import Findings
 from netsim.experiment.hook_files import source_of
 from netsim.experiment.naming import all_metrics, headline, public_names, short
 from netsim.experiment.plan import Family, Plan, Variant, one_model, planned
@@ -32,14 +33,12 @@ if TYPE_CHECKING:
 NOT_RUN = "not run: the sweep was interrupted"
 
 
-class Sweep:
+class Sweep(Findings):
     """`cells` are in factorial order, with the last factor changing fastest.
 
     `means`, `anova` and `regression` have an item for each of `metrics` that can be analysed, and
     `notes` says what they leave out. `resumed` counts the cells that came from a checkpoint.
     """
-
-    interrupted = False
 
     def __init__(
         self,

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from netsim.diagnostics import UsageError
 from netsim.experiment.dispatch import Dispatcher, Order
+from netsim.experiment.findings import Findings
 from netsim.experiment.intervals import estimate
 from netsim.experiment.naming import all_metrics, averages, public_names
 from netsim.experiment.plan import Family, Plan, Variant, check_count, one_model, runnable
@@ -33,10 +34,8 @@ class Curve:
     warmup: float | None
 
 
-class Warmup:
+class Warmup(Findings):
     """`time` is the latest warm-up of the `curves`, or None if one of them has none."""
-
-    interrupted = False
 
     def __init__(self, setup: Setup, curves: dict[str, Curve], runs: int) -> None:
         self._setup = setup
