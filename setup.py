@@ -1,5 +1,6 @@
 """Compiles the engine. Everything else about the package is in pyproject.toml."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 JOINED = Path("build", "engine", "_compiled.pyx")
+TRIMMED = JOINED.with_name("trimmed.c")
 DIRECTIVES = {
     "language_level": 3,
     "infer_types": True,
@@ -30,7 +32,10 @@ class BuildEngine(build_ext):
         (translated,) = cythonize(
             Extension(extension.name, [str(JOINED)]), compiler_directives=DIRECTIVES, quiet=True
         )
-        extension.sources = translated.sources
+        # Nobody sees the kernel's tracebacks, and building them keeps C from making tail calls.
+        code = Path(translated.sources[0]).read_text(encoding="utf-8")
+        TRIMMED.write_text(re.sub(r'(?m)^ *__Pyx_AddTraceback\(".*$', ";", code), encoding="utf-8")
+        extension.sources = [str(TRIMMED)]
         if self.compiler.compiler_type != "msvc":
             # Fused multiply-adds would round differently from the uncompiled engine.
             extension.extra_compile_args = [

@@ -14,6 +14,14 @@ KERNEL = Path(__file__).parent / "kernel"
 PACKAGE = "netsim.engine.kernel"
 UNCOMPILED_ONLY = ("__init__", "cython", "native")
 
+# What a C function returns to say that it raised. The kernel has no use for any of these values.
+_FAILURES = {
+    "None": "-1",
+    "cython.bint": "-1",
+    "cython.int": "-2147483647",
+    "cython.double": "-1.3719428605183e+307",
+}
+
 
 def fingerprint() -> str:
     """Changes whenever the kernel's source does, so that a stale build is never used."""
@@ -66,7 +74,7 @@ class _Joiner(ast.NodeTransformer):
         return node.value if ast.unparse(node.value) == "list" else self.generic_visit(node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        # A C function signals an exception by -1, instead of counting references to None.
+        # A C function signals an exception by its value, with no call and no reference to None.
         self.generic_visit(node)
         if {"cython.cfunc", "cython.ccall"}.isdisjoint(map(ast.unparse, node.decorator_list)):
             return node
@@ -76,8 +84,7 @@ class _Joiner(ast.NodeTransformer):
             for inner in ast.walk(node):
                 if isinstance(inner, ast.Return):
                     inner.value = _expression("0")
-        if returns in ("None", "cython.bint"):
-            node.decorator_list.append(_expression("cython.exceptval(-1, check=False)"))
-        elif returns.startswith("cython."):
-            node.decorator_list.append(_expression("cython.exceptval(-1, check=True)"))
+        if returns in _FAILURES:
+            failure = f"cython.exceptval({_FAILURES[returns]}, check=False)"
+            node.decorator_list.append(_expression(failure))
         return node

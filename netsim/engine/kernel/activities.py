@@ -174,6 +174,16 @@ class Activity(Step):
     @cython.cfunc
     @cython.final
     @cython.inline
+    def ready(self, e: cython.int) -> cython.bint:
+        """As `begin`, but an entity with nothing to do here is left with its target."""
+        if self.bare:
+            self.entities.step[e] = self.target.number
+            return True
+        return self.begin(e)
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
     def qualifies(self, e: cython.int, drawn: cython.double, matched: cython.bint) -> cython.int:
         """0 if the entity does not take it, 1 if it does anyway, and 2 if it does by a match."""
         if self.condition is not None:
@@ -194,7 +204,13 @@ class Activity(Step):
         if self.meter is not None:
             self.meter.count += 1
             self.meter.active.add(-1.0)
-        if self.run.tracing and (self.duration is not None or self.meter is not None):
+        if self.run.tracing:
+            self.trace_end(e)
+
+    @cython.cfunc
+    @cython.final
+    def trace_end(self, e: cython.int) -> None:
+        if self.duration is not None or self.meter is not None:
             self.run.trace(e, self.name, "ends", self.title(), 0.0)
 
     @cython.cfunc
@@ -218,6 +234,7 @@ class Exit(Step):
     stream: Stream | None
     settled: cython.bint  # whether the probabilities are constant, and have been shared out
     only: Activity | None
+    direct: cython.int  # the next node, where leaving is no more than going there
     released: Signal | None
     optional: cython.bint
     chosen: Ints
@@ -239,10 +256,13 @@ class Exit(Step):
         self.copies = zeros("i", self.size)
         self.settled = False
         self.only = None
+        self.direct = 0
         if self.size == 1:
             first: Activity = activities[0]
             if first.probability is None and first.condition is None:
                 self.only = first
+                if first.bare and self.released is None:
+                    self.direct = first.target.number
 
     def insist(self) -> None:
         """Make it a fault to take no branch, as a server has already been committed."""
@@ -265,6 +285,10 @@ class Exit(Step):
     @cython.cfunc
     @cython.inline
     def leave(self, e: cython.int) -> cython.int:
+        return self.direct if self.direct else self.depart(e)
+
+    @cython.cfunc
+    def depart(self, e: cython.int) -> cython.int:
         self.announce()
         if self.only is None:
             return self.branch(e)
@@ -275,6 +299,10 @@ class Exit(Step):
         taken = self.choose(e)
         if taken == 1:
             return cython.cast(Activity, self.activities[self.chosen[0]]).start(e)
+        return self.split(e, taken)
+
+    @cython.cfunc
+    def split(self, e: cython.int, taken: cython.int) -> cython.int:
         if taken == 0:
             if not self.optional:
                 raise Fault(
@@ -296,7 +324,7 @@ class Exit(Step):
         if self.run.preempting is not None and self.entities.holding[e]:
             self.hand_over(e, taken)
         for i in range(taken):
-            if not cython.cast(Activity, self.activities[self.chosen[i]]).begin(self.copies[i]):
+            if not cython.cast(Activity, self.activities[self.chosen[i]]).ready(self.copies[i]):
                 self.copies[i] = 0
         for i in range(taken - 1, -1, -1):
             if self.copies[i]:

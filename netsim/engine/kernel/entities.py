@@ -38,7 +38,7 @@ class Entities:
     most_values: cython.longlong
 
     def __init__(self, width: int, most: int, most_values: int) -> None:
-        self.width = width
+        self.width = width = max(width, 1)
         self.most = most
         self.most_values = most_values
         self.room = 1
@@ -70,7 +70,8 @@ class Entities:
             e = self.used
             self.used += 1
         start = e * self.width
-        for i in range(self.width):
+        self.values[start] = 0.0
+        for i in range(1, self.width):
             self.values[start + i] = 0.0
         self.serial[e] = 0
         self.ticket[e] = 0
@@ -126,7 +127,7 @@ class Entities:
 
     @cython.cfunc
     def grow(self) -> None:
-        room: cython.longlong = min(self.most, self.most_values // max(self.width, 1))
+        room: cython.longlong = min(self.most, self.most_values // self.width)
         if room <= self.room:
             raise self.crowded()
         self.resize(cython.cast(cython.int, min(room, 2 * cython.cast(cython.longlong, self.room))))
@@ -241,7 +242,11 @@ class Line:
     @cython.inline
     def take(self) -> cython.int:
         e = self.first
-        self.remove(e)
+        self.first = self.entities.after[e]
+        if self.first:
+            self.entities.before[self.first] = 0
+        else:
+            self.last = 0
         return e
 
     @cython.ccall

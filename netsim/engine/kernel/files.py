@@ -172,7 +172,12 @@ class File(Part):
             self.emptied = self.run.now
         self.length.add(1.0)
         if self.run.tracing:
-            self.run.trace(e, node.name, "joins", self.name, self.length.value)
+            self.trace(e, "joins")
+
+    @cython.cfunc
+    def trace(self, e: cython.int, action: str) -> None:
+        node = cython.cast(Step, self.run.steps[self.entities.node[e]])
+        self.run.trace(e, node.name, action, self.name, self.length.value)
 
     @cython.cfunc
     def sort_in(self, e: cython.int, in_front: cython.bint) -> None:
@@ -204,8 +209,7 @@ class File(Part):
             self.index.remove(e)
         self.length.add(-1.0)
         if self.run.tracing:
-            node = cython.cast(Step, self.run.steps[self.entities.node[e]])
-            self.run.trace(e, node.name, "leaves", self.name, self.length.value)
+            self.trace(e, "leaves")
         self.entities.node[e] = -1
 
     @cython.cfunc

@@ -83,11 +83,13 @@ class Stop(Step):
     arrivals: cython.longlong
     can_block: cython.bint
     quiet: cython.bint  # left out of the trace
+    traced: cython.bint
 
     def __init__(self, run: Run, name: str, place: object) -> None:
         Step.__init__(self, run, name, place)
         self.can_block = False
         self.quiet = False
+        self.traced = run.tracing
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
@@ -103,9 +105,14 @@ class Stop(Step):
     @cython.inline
     def visit(self, e: cython.int) -> cython.int:
         self.arrivals += 1
-        if self.run.tracing and not self.quiet:
-            self.run.trace(e, self.name, "arrives", "", 0.0)
+        if self.traced:
+            self.trace_arrival(e)
         return self.arrive(e)
+
+    @cython.cfunc
+    @cython.final
+    def trace_arrival(self, e: cython.int) -> None:
+        self.run.trace(e, self.name, "arrives", "", 0.0)
 
     @cython.cfunc
     def destination(self, e: cython.int) -> Stop:
@@ -204,6 +211,7 @@ class Run:
         self.resources = []
         self.first_alerted = None
         self.preempting = None
+        self.tracing = False
         self.set_tracer(None, 0.0, 0.0)
         self.set_reporters([], 0)
 
@@ -227,7 +235,12 @@ class Run:
         self.tracer = tracer
         self.trace_first = first
         self.trace_last = last
-        self.tracing = tracer is not None
+        if self.tracing != (tracer is not None):
+            self.tracing = tracer is not None
+            for step in self.steps:
+                if isinstance(step, Stop):
+                    stop = cython.cast(Stop, step)
+                    stop.traced = self.tracing and not stop.quiet
 
     def reset(self, seed: int, number: int, mirrored: bool, start: float, until: float) -> None:
         self.now = start
@@ -311,11 +324,7 @@ class Run:
         while True:
             self.moving = e
             if e:
-                self.move_to(self.entities.step[e])
-                stop = cython.cast(Step, self.steps[self.at]).wake(e)
-                while stop:
-                    self.move_to(stop)
-                    stop = cython.cast(Stop, self.steps[stop]).visit(e)
+                self.follow(e)
             if self.stopped:
                 return
             if self.branches.first:
@@ -331,10 +340,17 @@ class Run:
 
     @cython.cfunc
     @cython.inline
-    def move_to(self, step: cython.int) -> None:
-        self.at = step
-        self.moves += 1
-        if self.moves > self.last_move:
+    def follow(self, e: cython.int) -> None:
+        """Wake one entity, and move it from node to node until it rests."""
+        moves = self.moves + 1
+        step = self.at = self.entities.step[e]
+        step = cython.cast(Step, self.steps[step]).wake(e)
+        while step and moves <= self.last_move:
+            moves += 1
+            self.at = step
+            step = cython.cast(Stop, self.steps[step]).visit(e)
+        self.moves = moves
+        if moves > self.last_move:
             raise self.endless()
 
     @cython.cfunc

@@ -39,6 +39,7 @@ class Servers(Part):
     exit: Exit
     file: File | None
     select: Taker | None
+    taken: cython.double  # those that are busy or blocked
     busy: Level
     blocked: Level
     changed: cython.double  # when they last went from all idle to not, or back
@@ -65,6 +66,7 @@ class Servers(Part):
 
     @cython.cfunc
     def reset(self) -> None:
+        self.taken = 0.0
         self.rested = self.run.now
 
     @cython.cfunc
@@ -76,14 +78,15 @@ class Servers(Part):
     @cython.cfunc
     @cython.inline
     def idle(self) -> cython.bint:
-        return self.busy.value + self.blocked.value < self.count
+        return self.taken < self.count
 
     @cython.cfunc
     @cython.inline
     def engage(self) -> None:
-        if self.busy.value + self.blocked.value == 0.0:
+        if self.taken == 0.0:
             self.longest_idle = max(self.longest_idle, self.run.now - self.changed)
             self.changed = self.run.now
+        self.taken += 1.0
         self.busy.add(1.0)
 
     @cython.cfunc
@@ -100,16 +103,17 @@ class Servers(Part):
         if e:
             self.run.defer(e, self.exit.number)
             return
+        self.taken -= 1.0
         self.busy.add(-1.0)
         self.rested = self.run.now
-        if self.busy.value + self.blocked.value == 0.0:
+        if self.taken == 0.0:
             self.longest_busy = max(self.longest_busy, self.run.now - self.changed)
             self.changed = self.run.now
 
     @cython.cfunc
     def report(self) -> None:
         run = self.run
-        working: cython.bint = self.busy.value + self.blocked.value > 0.0
+        working: cython.bint = self.taken > 0.0
         spell = run.now - self.changed
         run.put(self.count)
         run.put(self.busy.mean())

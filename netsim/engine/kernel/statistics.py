@@ -64,7 +64,11 @@ class Level(Part):
         else:
             self.least = min(self.least, self.value)
         if self.watchers is not None:
-            self.run.alert_all(self.watchers)
+            self.alert()
+
+    @cython.cfunc
+    def alert(self) -> None:
+        self.run.alert_all(self.watchers or [])
 
     @cython.cfunc
     def total(self) -> cython.double:
