@@ -41,6 +41,7 @@ class BuildEngine(build_ext):
             extension.extra_compile_args = [
                 "-O2",
                 "-g0",
+                "-Wno-unused-function",
                 "-fno-plt",
                 "-fno-math-errno",
                 INLINE,

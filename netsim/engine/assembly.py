@@ -7,18 +7,21 @@ from functools import partial
 from typing import Any, Protocol
 
 from netsim.diagnostics import Span
+from netsim.engine.conditions import index_file, reads_entity
 from netsim.engine.loader import kernel
 from netsim.engine.parts import Parts
 from netsim.network import nodes
 from netsim.network.cards import unseen
 from netsim.network.checks import calls_python
-from netsim.network.expressions import Attribute, Ref, walk
+from netsim.network.expressions import Ref
 from netsim.network.flow import distances_to_free
 from netsim.network.grants import grants_by_resource
 from netsim.network.metrics import server_groups
 
 
 class Hooked(Protocol):
+    functions: object
+
     def event(self, span: Span, code: kernel.Expression, e: int) -> None: ...
 
     def allocate(
@@ -185,16 +188,18 @@ class Assembly:
 
     def poll_files(self) -> None:
         parts, network = self.parts, self.network
-        pollers: dict[str, list[kernel.Poller]] = {}
-        built: dict[str, kernel.Poller] = {**parts.resources, **parts.gates}
-        for name, supplier in {**network.resources, **network.gates}.items():
-            built[name].poll_files([parts.files[file] for file in supplier.files], supplier.listed)
-            for file in supplier.files:
-                pollers.setdefault(file, []).append(built[name])
         users: dict[str, list[nodes.Await]] = {}
         for node in network.each(nodes.Await):
             for file in node.file.names:
                 users.setdefault(file, []).append(node)
+        pollers: dict[str, list[kernel.Poller]] = {}
+        built: dict[str, kernel.Poller] = {**parts.resources, **parts.gates}
+        for name, supplier in {**network.resources, **network.gates}.items():
+            # The kernel takes every entity that it polls to be at an AWAIT or a PREEMPT.
+            polled = [parts.files[file] for file in supplier.files if file in users]
+            built[name].poll_files(polled, supplier.listed)
+            for file in supplier.files:
+                pollers.setdefault(file, []).append(built[name])
         for file, waiting in users.items():
             conditions = [node.condition for node in waiting if node.condition]
             if not conditions:
@@ -203,10 +208,15 @@ class Assembly:
                 poller = kernel.Poller(self.run, file)
                 poller.poll_files([parts.files[file]], False)
                 pollers.setdefault(file, []).append(poller)
-            personal = any(
-                isinstance(item, Attribute) for item in walk(*conditions, into_peeks=False)
-            )
+            personal = any(map(reads_entity, conditions))
             parts.files[file].screen(len(waiting) == 1 and not personal)
+            # A hook may change the attributes of an entity that waits, which would spoil an index.
+            if (
+                len(waiting) == 1
+                and network.files[file].order == "FIFO"
+                and not self.hooks.functions
+            ):
+                index_file(parts, parts.files[file], conditions[0])
             for condition in conditions:
                 for poller in pollers.get(file, []):
                     parts.watch(condition, poller)

@@ -14,6 +14,7 @@ from netsim.engine.hooks import Hooks
 from netsim.engine.loader import COMPILED, kernel
 from netsim.engine.observers import Observers, Trace, TraceStep
 from netsim.engine.parts import Parts, histogram
+from netsim.garbage import uncollected
 from netsim.network.declarations import Times
 from netsim.network.graph import Network
 from netsim.network.metrics import metric_names, subjects
@@ -47,6 +48,7 @@ class Outcome:
 
 
 class Simulation:
+    @uncollected()
     def __init__(self, network: Network, hooks: object = None) -> None:
         self.network = network
         self.hooks = Hooks(hooks)

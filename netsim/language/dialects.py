@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from netsim.diagnostics import Source
+from netsim.garbage import uncollected
 from netsim.language import reader
 from netsim.limits import Limits
 
@@ -28,6 +29,7 @@ def is_qgert(source: Source) -> bool:
     return 2 * sum(_CARD.match(line[:400]) is not None for line in lines) >= max(len(lines), 1)
 
 
+@uncollected()
 def read_program(source: Source, limits: Limits) -> reader.Program:
     if not is_qgert(source):
         return reader.read_program(source, limits)

@@ -18,6 +18,7 @@ from netsim.diagnostics import (
     suggestion,
     warning,
 )
+from netsim.garbage import uncollected
 from netsim.language.assignments import declared_values, starting_values
 from netsim.language.calls import lower_call
 from netsim.language.control import BETWEEN_RUNS, Control
@@ -67,6 +68,7 @@ class Lowered:
     tables: Mapping[str, Table]
 
 
+@uncollected()
 def lower(program: Program, settings: Settings, limits: Limits) -> Lowered:
     stages: list[Network] = []
     found = list(program.diagnostics)

@@ -166,6 +166,17 @@ class Await(Waiting):
             cython.cast(Request, self.requests[i]).seize(e, self)
 
     @cython.cfunc
+    @cython.final
+    @cython.inline
+    def promised(self) -> cython.bint:
+        """Whether the free units await a poll, which a newcomer should take part in."""
+        if self.run.first_alerted is not None and self.file.length.value < self.capacity:
+            for i in range(self.count):
+                if cython.cast(Request, self.requests[i]).resource.postponed:
+                    return cython.cast(Request, self.requests[i]).resource in self.file.pollers
+        return False
+
+    @cython.cfunc
     def accepts(self, e: cython.int) -> cython.bint:
         return self.file.length.value < self.capacity or (self.eligible(e) and self.available(e))
 
@@ -173,7 +184,8 @@ class Await(Waiting):
     def arrive(self, e: cython.int) -> cython.int:
         if self.others_blocked():
             return self.turn_away(e, self.file)
-        if (self.condition is None or self.condition.value(e) != 0.0) and self.available(e):
+        eligible: cython.bint = self.condition is None or self.condition.value(e) != 0.0
+        if eligible and self.available(e) and not self.promised():
             self.file.entries += 1
             self.seize(e)
             return self.exit.leave(e)

@@ -1,11 +1,11 @@
-"""The pending events: a binary heap ordered by time, then by turn, then by order of scheduling."""
+"""The pending events: a four-way heap, ordered by time, then turn, then order of scheduling."""
 
 from __future__ import annotations
 
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import enlarged, zeros
 from netsim.engine.kernel.entities import Entities
-from netsim.engine.kernel.native import Doubles, Ints, Longs
+from netsim.engine.kernel.native import Doubles, Longs
 
 # Turns within one instant. A ticket is its turn plus a running count, so one number breaks ties.
 CHANGING_SHIFT = cython.declare(cython.longlong, 0)
@@ -26,8 +26,7 @@ class Calendar:
 
     entities: Entities
     times: Doubles
-    tickets: Longs
-    slots: Ints
+    holders: Longs  # each event's ticket, then its entity
     size: cython.int
     room: cython.int
     live: cython.int
@@ -38,8 +37,7 @@ class Calendar:
         self.entities = entities
         self.room = 16
         self.times = zeros("d", self.room)
-        self.tickets = zeros("q", self.room)
-        self.slots = zeros("i", self.room)
+        self.holders = zeros("q", 2 * self.room)
         self.reset()
 
     @cython.cfunc
@@ -67,47 +65,64 @@ class Calendar:
 
     @cython.cfunc
     @cython.inline
-    def rise(
-        self, hole: cython.int, time: cython.double, ticket: cython.longlong, e: cython.int
+    def put(
+        self, hole: cython.int, time: cython.double, ticket: cython.longlong, e: cython.longlong
     ) -> None:
-        while hole > 0:
-            parent = (hole - 1) >> 1
-            above = self.times[parent]
-            if above < time or (above == time and self.tickets[parent] < ticket):
-                break
-            self.times[hole] = above
-            self.tickets[hole] = self.tickets[parent]
-            self.slots[hole] = self.slots[parent]
-            hole = parent
         self.times[hole] = time
-        self.tickets[hole] = ticket
-        self.slots[hole] = e
+        self.holders[2 * hole] = ticket
+        self.holders[2 * hole + 1] = e
 
     @cython.cfunc
-    def sink(self, time: cython.double, ticket: cython.longlong, e: cython.int) -> None:
-        """Put an event in at the vacant top. Each place has two below it."""
-        size = self.size
-        hole: cython.int = 0
-        child: cython.int = 1
-        while child < size:
-            below = self.times[child]
-            if child + 1 < size:
-                right = self.times[child + 1]
-                if below == right:
-                    child += self.tickets[child + 1] < self.tickets[child]
-                else:
-                    child += right < below
-                below = min(below, right)
-            if time < below or (time == below and ticket < self.tickets[child]):
+    @cython.inline
+    def rise(
+        self, hole: cython.int, time: cython.double, ticket: cython.longlong, e: cython.longlong
+    ) -> None:
+        while hole > 0:
+            parent = (hole - 1) >> 2
+            above = self.times[parent]
+            if above < time or (above == time and self.holders[2 * parent] < ticket):
                 break
-            self.times[hole] = below
-            self.tickets[hole] = self.tickets[child]
-            self.slots[hole] = self.slots[child]
+            self.put(hole, above, self.holders[2 * parent], self.holders[2 * parent + 1])
+            hole = parent
+        self.put(hole, time, ticket, e)
+
+    @cython.cfunc
+    def sink(self, time: cython.double, ticket: cython.longlong, e: cython.longlong) -> None:
+        """Put an event in at the vacant top."""
+        hole: cython.int = 0
+        while 4 * hole + 1 < self.size:
+            child = self.earliest(4 * hole + 1)
+            below = self.times[child]
+            if time < below or (time == below and ticket < self.holders[2 * child]):
+                break
+            self.put(hole, below, self.holders[2 * child], self.holders[2 * child + 1])
             hole = child
-            child = 2 * hole + 1
-        self.times[hole] = time
-        self.tickets[hole] = ticket
-        self.slots[hole] = e
+        self.put(hole, time, ticket, e)
+
+    @cython.cfunc
+    @cython.inline
+    def earliest(self, first: cython.int) -> cython.int:
+        """Of up to four events side by side. With four and no tie it takes no branch."""
+        if first + 3 < self.size:
+            a = self.times[first]
+            b = self.times[first + 1]
+            c = self.times[first + 2]
+            d = self.times[first + 3]
+            left = min(a, b)
+            right = min(c, d)
+            if a != b and c != d and left != right:
+                second: cython.int = b < a
+                fourth: cython.int = d < c
+                later: cython.int = right < left
+                return first + second + later * (2 + fourth - second)
+        best = first
+        for other in range(first + 1, min(first + 4, self.size)):
+            if self.times[other] < self.times[best] or (
+                self.times[other] == self.times[best]
+                and self.holders[2 * other] < self.holders[2 * best]
+            ):
+                best = other
+        return best
 
     @cython.cfunc
     @cython.inline
@@ -116,17 +131,17 @@ class Calendar:
         if self.vacant:
             self.vacant = False
             self.size -= 1
-            self.sink(self.times[self.size], self.tickets[self.size], self.slots[self.size])
+            last = self.size
+            self.sink(self.times[last], self.holders[2 * last], self.holders[2 * last + 1])
         return self.times[0]
 
     @cython.cfunc
     @cython.inline
     def take(self) -> cython.int:
         """Remove the event that `next_time` found. Return its entity, or 0 if it was cancelled."""
-        e = self.slots[0]
-        ticket = self.tickets[0]
+        e = cython.cast(cython.int, self.holders[1])
         self.vacant = True
-        if self.entities.ticket[e] != ticket:
+        if self.entities.ticket[e] != self.holders[0]:
             return 0
         self.entities.ticket[e] = 0
         self.live -= 1
@@ -144,12 +159,11 @@ class Calendar:
         if 2 * self.live > self.size:
             self.room *= 2
             self.times = enlarged(self.times, self.room)
-            self.tickets = enlarged(self.tickets, self.room)
-            self.slots = enlarged(self.slots, self.room)
+            self.holders = enlarged(self.holders, 2 * self.room)
             return
         kept: cython.int = 0
         for i in range(self.size):
-            if self.entities.ticket[self.slots[i]] == self.tickets[i]:
-                self.rise(kept, self.times[i], self.tickets[i], self.slots[i])
+            if self.entities.ticket[self.holders[2 * i + 1]] == self.holders[2 * i]:
+                self.rise(kept, self.times[i], self.holders[2 * i], self.holders[2 * i + 1])
                 kept += 1
         self.size = kept

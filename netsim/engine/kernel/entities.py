@@ -30,6 +30,7 @@ class Entities:
 
     width: cython.longlong
     room: cython.int
+    sorting: cython.bint
     used: cython.int
     vacant: cython.int
     live: cython.int
@@ -42,6 +43,7 @@ class Entities:
         self.most = most
         self.most_values = most_values
         self.room = 1
+        self.sorting = False
         self.values = zeros("d", width)
         self.moment = self.rank = self.key = zeros("d", 1)
         self.serial = self.ticket = self.entry = zeros("q", 1)
@@ -150,14 +152,28 @@ class Entities:
         self.before = enlarged(self.before, room)
         self.node = enlarged(self.node, room)
         self.moment = enlarged(self.moment, room)
+        self.holding = enlarged(self.holding, room)
+        self.members = enlarged(self.members, room)
+        if self.sorting:
+            self.resize_sorting()
+
+    @cython.cfunc
+    @cython.inline
+    def need_sorting(self) -> None:
+        """Call before using `rank` to `earlier`, which take memory only in models that do."""
+        if not self.sorting:
+            self.resize_sorting()
+
+    @cython.cfunc
+    def resize_sorting(self) -> None:
+        self.sorting = True
+        room = self.room
         self.rank = enlarged(self.rank, room)
         self.entry = enlarged(self.entry, room)
         self.spot = enlarged(self.spot, room)
         self.key = enlarged(self.key, room)
         self.later = enlarged(self.later, room)
         self.earlier = enlarged(self.earlier, room)
-        self.holding = enlarged(self.holding, room)
-        self.members = enlarged(self.members, room)
 
     @cython.cfunc
     def widen(self, width: cython.longlong) -> None:

@@ -5,73 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.arrays import enlarged, zeros
-from netsim.engine.kernel.entities import Entities, Line
+from netsim.engine.kernel.arrays import zeros
+from netsim.engine.kernel.entities import Line
 from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.faults import Fault, not_finite
 from netsim.engine.kernel.keys import KeyIndex
-from netsim.engine.kernel.native import INFINITY, Doubles, Ints
+from netsim.engine.kernel.native import INFINITY, Doubles
+from netsim.engine.kernel.ranking import Ranking
 from netsim.engine.kernel.run import Part, Run, Step, Watcher
 from netsim.engine.kernel.statistics import Level, ratio
-
-
-@cython.final
-@cython.cclass
-class Ranking:
-    """A heap of entities: lowest rank first, ties in order of entry, any one removable."""
-
-    entities: Entities
-    heap: Ints
-    size: cython.int
-    room: cython.int
-
-    def __init__(self, entities: Entities) -> None:
-        self.entities = entities
-        self.room = 8
-        self.heap = zeros("i", self.room)
-        self.size = 0
-
-    @cython.cfunc
-    @cython.inline
-    def precedes(self, a: cython.int, b: cython.int) -> cython.bint:
-        if self.entities.rank[a] != self.entities.rank[b]:
-            return self.entities.rank[a] < self.entities.rank[b]
-        return self.entities.entry[a] < self.entities.entry[b]
-
-    @cython.cfunc
-    def add(self, e: cython.int) -> None:
-        if self.size == self.room:
-            self.room *= 2
-            self.heap = enlarged(self.heap, self.room)
-        self.size += 1
-        self.settle(e, self.size - 1)
-
-    @cython.cfunc
-    def remove(self, e: cython.int) -> None:
-        self.size -= 1
-        if self.heap[self.size] != e:
-            self.settle(self.heap[self.size], self.entities.spot[e])
-
-    @cython.cfunc
-    def settle(self, e: cython.int, hole: cython.int) -> None:
-        while hole > 0 and self.precedes(e, self.heap[(hole - 1) >> 1]):
-            hole = self.shift((hole - 1) >> 1, hole)
-        while 2 * hole + 1 < self.size:
-            child: cython.int = 2 * hole + 1
-            if child + 1 < self.size and self.precedes(self.heap[child + 1], self.heap[child]):
-                child += 1
-            if not self.precedes(self.heap[child], e):
-                break
-            hole = self.shift(child, hole)
-        self.heap[hole] = e
-        self.entities.spot[e] = hole
-
-    @cython.cfunc
-    @cython.inline
-    def shift(self, source: cython.int, hole: cython.int) -> cython.int:
-        self.heap[hole] = self.heap[source]
-        self.entities.spot[self.heap[hole]] = hole
-        return source
 
 
 @cython.final
@@ -88,14 +30,20 @@ class File(Part):
     line: Line
     length: Level
     stacked: cython.bint
+    sorts: cython.bint  # whether it keeps more than its line
     rank: Expression | None
     ranking: Ranking | None
     preferences: list[Expression]
     best: Doubles
     selective: cython.bint  # whether the next entity depends on the present state
+    screened: cython.bint  # whether its entities have conditions to meet
+    preempts: cython.bint  # whether a PREEMPT uses it
     alike: cython.bint  # whether its entities are all eligible together, or none is
     index: KeyIndex | None
     key: Expression | None
+    sought: Expression | None
+    sieve: Ranking | None
+    passes: Expression
     pollers: list[Watcher]
 
     added: cython.longlong
@@ -115,7 +63,10 @@ class File(Part):
         self.ranking = None
         self.index = None
         self.key = None
+        self.sought = None
+        self.sieve = None
         self.pollers = []
+        self.screened = self.preempts = False
         self.alike = True
         self.prefer([])
 
@@ -129,7 +80,7 @@ class File(Part):
         self.selective = bool(preferences)
 
     def screen(self, alike: bool) -> None:
-        self.selective = True
+        self.selective = self.screened = True
         self.alike = alike
 
     @cython.cfunc
@@ -137,18 +88,36 @@ class File(Part):
         self.key = key
         self.index = KeyIndex(self.entities)
 
+    def seek(self, key: Expression, sought: Expression) -> None:
+        """Only an entity whose key equals `sought` can be eligible."""
+        self.index_by(key)
+        self.sought = sought
+
+    def sift(self, rank: Expression, passes: Expression) -> None:
+        """Only an entity that `passes` can be eligible, and then all of lower rank pass too."""
+        self.rank = rank
+        self.passes = passes
+        self.sieve = Ranking(self.entities)
+
     def level(self) -> Level:
         return self.length
 
     @cython.cfunc
     def reset(self) -> None:
         self.line.reset()
+        self.sorts = self.ranking is not None or self.index is not None or self.selective
         self.added = 0
         self.emptied = self.run.now
         if self.ranking is not None:
             self.ranking.size = 0
+        if self.sieve is not None:
+            self.sieve.size = 0
         if self.index is not None:
             self.index.reset()
+
+    @cython.cfunc
+    def hopeful(self) -> cython.bint:
+        return self.screened and self.line.first != 0
 
     @cython.cfunc
     def clear(self) -> None:
@@ -161,10 +130,12 @@ class File(Part):
     def add(self, e: cython.int, node: Step, in_front: cython.bint) -> None:
         self.entities.node[e] = node.number
         self.entities.moment[e] = self.run.now
-        if self.ranking is not None or self.index is not None or self.selective:
+        if self.sorts:
             self.sort_in(e, in_front)
-        if in_front or self.stacked:
+        if in_front:
             self.line.prepend(e)
+        elif self.stacked:
+            self.line.insert(e, self.behind_victims())
         else:
             self.line.append(e)
         self.entries += 1
@@ -181,6 +152,7 @@ class File(Part):
 
     @cython.cfunc
     def sort_in(self, e: cython.int, in_front: cython.bint) -> None:
+        self.entities.need_sorting()
         rank = -INFINITY if in_front else 0.0
         if self.rank is not None and not in_front:
             rank = self.ranked(self.rank, e)
@@ -189,8 +161,19 @@ class File(Part):
         self.entities.entry[e] = -self.added if in_front else self.added
         if self.ranking is not None:
             self.ranking.add(e)
+        if self.sieve is not None:
+            self.sieve.add(e)
         if self.index is not None and self.key is not None:
             self.index.add(e, self.key.value(e))
+
+    @cython.cfunc
+    def sort_out(self, e: cython.int) -> None:
+        if self.ranking is not None:
+            self.ranking.remove(e)
+        if self.sieve is not None:
+            self.sieve.remove(e)
+        if self.index is not None:
+            self.index.remove(e)
 
     @cython.cfunc
     def ranked(self, rank: Expression, e: cython.int) -> cython.double:
@@ -203,10 +186,8 @@ class File(Part):
     @cython.inline
     def remove(self, e: cython.int) -> None:
         self.line.remove(e)
-        if self.ranking is not None:
-            self.ranking.remove(e)
-        if self.index is not None:
-            self.index.remove(e)
+        if self.sorts:
+            self.sort_out(e)
         self.length.add(-1.0)
         if self.run.tracing:
             self.trace(e, "leaves")
@@ -251,6 +232,42 @@ class File(Part):
             better = better or value < self.best[i]
             self.best[i] = value
         return better
+
+    @cython.cfunc
+    def behind_victims(self) -> cython.int:
+        """The first entity in the line that is not waiting to resume, or 0."""
+        e = self.line.first
+        while e and self.run.holdings.suspended(e):
+            e = self.entities.after[e]
+        return e
+
+    @cython.cfunc
+    def first_admitted(self, screen: Screen) -> cython.int:
+        """As `choose`, but by an index where there is one."""
+        if self.sieve is None and self.sought is None:
+            return self.choose(screen)
+        if screen.admits(self.line.first):
+            return self.line.first
+        if self.sought is None:
+            return self.sifted(screen, 0, 0)
+        index = cython.cast(KeyIndex, self.index)
+        e = index.oldest(self.sought.value(0))
+        while e and not screen.admits(e):
+            e = index.following(e)
+        return e
+
+    @cython.cfunc
+    def sifted(self, screen: Screen, spot: cython.int, chosen: cython.int) -> cython.int:
+        """The earliest of `chosen` and those admitted from a spot of the sieve downward."""
+        sieve = cython.cast(Ranking, self.sieve)
+        if spot >= sieve.size or self.passes.value(sieve.heap[spot]) == 0.0:
+            return chosen
+        e = sieve.heap[spot]
+        if (chosen == 0 or self.entities.entry[e] < self.entities.entry[chosen]) and screen.admits(
+            e
+        ):
+            chosen = e
+        return self.sifted(screen, 2 * spot + 2, self.sifted(screen, 2 * spot + 1, chosen))
 
     @cython.cfunc
     def first_with(self, key: cython.double) -> cython.int:
@@ -310,6 +327,11 @@ class File(Part):
 @cython.cclass
 class Screen:
     """Says which waiting entities may be chosen."""
+
+    run: Run
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
 
     @cython.cfunc
     def admits(self, e: cython.int) -> cython.bint:

@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.activities import Exit, Node
+from netsim.engine.kernel.arrays import zeros
 from netsim.engine.kernel.calendar import ORDINARY
 from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.faults import not_finite
-from netsim.engine.kernel.native import isfinite
+from netsim.engine.kernel.native import NAN, Doubles, isfinite
 from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.state import Choice
 from netsim.engine.kernel.statistics import Tally
@@ -130,51 +131,55 @@ class Collect(Node):
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
-        self.observe(e, self.expression.value(e))
+        self.observe(self.tallies.which(e), self.expression.value(e))
         return self.exit.leave(e)
 
     @cython.cfunc
     @cython.final
     @cython.inline
-    def observe(self, e: cython.int, value: cython.double) -> None:
-        cython.cast(Tally, self.tallies.options[self.tallies.which(e)]).observe(self.checked(value))
+    def observe(self, which: cython.int, value: cython.double) -> None:
+        cython.cast(Tally, self.tallies.options[which]).observe(self.checked(value))
 
 
-@cython.final
 @cython.cclass
-class CollectFirst(Collect):
-    seen: cython.bint
+class CollectBetween(Collect):
+    """It keeps what it last saw for each of its statistics. NaN is nothing yet."""
+
+    previous: Doubles
+
+    def __init__(self, run: Run, exit: Exit, tallies: Choice, expression: Expression) -> None:
+        Collect.__init__(self, run, exit, tallies, expression)
+        self.previous = zeros("d", len(tallies.options))
 
     @cython.cfunc
-    def clear(self) -> None:
-        self.arrivals = 0
-        self.seen = False
+    def reset(self) -> None:
+        for i in range(len(self.previous)):
+            self.previous[i] = NAN
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
-        if not self.seen:
-            self.seen = True
-            self.observe(e, self.expression.value(e))
+        which = self.tallies.which(e)
+        value = self.expression.value(e)
+        if isfinite(self.previous[which]):
+            self.observe(which, value - self.previous[which])
+        self.previous[which] = value
         return self.exit.leave(e)
 
 
 @cython.final
 @cython.cclass
-class CollectBetween(Collect):
-    seen: cython.bint
-    previous: cython.double
-
+class CollectFirst(CollectBetween):
     @cython.cfunc
-    def reset(self) -> None:
-        self.seen = False
+    def clear(self) -> None:
+        self.arrivals = 0
+        self.reset()
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
-        value = self.expression.value(e)
-        if self.seen:
-            self.observe(e, value - self.previous)
-        self.seen = True
-        self.previous = value
+        which = self.tallies.which(e)
+        if not isfinite(self.previous[which]):
+            self.previous[which] = self.expression.value(e)
+            self.observe(which, self.previous[which])
         return self.exit.leave(e)
 
 

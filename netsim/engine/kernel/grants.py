@@ -83,6 +83,14 @@ class GrantPoll(Watcher):
         self.grants = list(grants)
 
     @cython.cfunc
+    def hopeful(self) -> cython.bint:
+        for grant in self.grants:
+            for queue in cython.cast(Grant, grant).queues:
+                if cython.cast(Queue, queue).file.line.first:
+                    return True
+        return False
+
+    @cython.cfunc
     def update(self) -> None:
         for grant in self.grants:
             if not cython.cast(Grant, grant).poll():

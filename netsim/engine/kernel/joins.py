@@ -36,14 +36,21 @@ class Saver(Part):
         self.retaining = False
 
     @cython.cfunc
+    def begin(self, kept: cython.int) -> None:
+        """Its measure is kept in `moment`, apart from attributes that a BATCH may go on to sum."""
+        if self.measure is not None:
+            self.entities.moment[kept] = self.measure.value(kept)
+
+    @cython.cfunc
     def absorb(self, kept: cython.int, e: cython.int) -> None:
         """Give `kept` the attributes that stand for both."""
         entities = self.entities
         replace: cython.bint = self.rule == 1
         if self.measure is not None:
             new = self.measure.value(e)
-            old = self.measure.value(kept)
-            replace = new < old if self.rule == 2 else new > old
+            replace = new < entities.moment[kept] if self.rule == 2 else new > entities.moment[kept]
+            if replace:
+                entities.moment[kept] = new
         if not replace and self.rule < 4:
             return
         for i in range(entities.width):
@@ -62,6 +69,7 @@ class Saver(Part):
     def merge(self, kept: cython.int, e: cython.int, where: str) -> cython.int:
         """Make one entity of two, or of one if `kept` is nobody. It holds what either held."""
         if kept == 0:
+            self.begin(e)
             return e
         self.absorb(kept, e)
         self.run.holdings.transfer(e, kept)
@@ -165,8 +173,8 @@ class Accumulate(Node):
 class Batch(Node):
     """An open batch is the entity that will stand for it.
 
-    Until it closes, its `rank` is its size so far and its `moment` its threshold. Members hang from
-    it newest first, and each has in `spot` the attribute that UNBATCH must name to get them back.
+    Until it closes, its `rank` is what it lacks of its threshold. Members hang from it
+    newest first, and each has in `spot` the attribute that UNBATCH must name to get them back.
     """
 
     sort: Expression
@@ -207,6 +215,7 @@ class Batch(Node):
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
         entities = self.entities
+        entities.need_sorting()
         key = finite(self.sort.value(e), self.place)
         size = finite(self.size.value(e), self.place)
         batch = self.batches.oldest(key)
@@ -215,16 +224,16 @@ class Batch(Node):
         else:
             threshold = finite(self.threshold.value(e), self.place)
             batch = e if self.retained < 0 else entities.twin(e)
-            entities.rank[batch] = 0.0
+            entities.rank[batch] = threshold
             entities.entry[batch] = 0
-            entities.moment[batch] = threshold
+            self.saver.begin(batch)
             self.batches.add(batch, key)
             if batch != e and self.run.tracing:
                 self.run.trace(batch, self.name, "copies", "", entities.serial[e])
         if batch != e:
             self.stow(batch, e)
-        entities.rank[batch] += size
-        if entities.rank[batch] >= entities.moment[batch] - 1e-9:
+        entities.rank[batch] -= size
+        if entities.rank[batch] <= 1e-9:
             self.batches.remove(batch)
             if self.retained >= 0:
                 entities.write(batch, self.retained, entities.entry[batch])

@@ -48,6 +48,7 @@ class KeyIndex:
 
     @cython.cfunc
     def add(self, e: cython.int, key: cython.double) -> None:
+        self.entities.need_sorting()
         if self.size == self.buckets:
             self.spread()
         self.size += 1

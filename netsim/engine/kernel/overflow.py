@@ -91,6 +91,10 @@ class Blocked(Watcher):
         self.admitting = False
 
     @cython.cfunc
+    def hopeful(self) -> cython.bint:
+        return self.line.first != 0
+
+    @cython.cfunc
     def ahead(self) -> cython.bint:
         admitted = self.admitting
         self.admitting = False

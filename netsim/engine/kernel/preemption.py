@@ -28,9 +28,12 @@ class Preempt(Await):
         self.time_left = time_left
         if self.run.preempting is None:
             self.run.preempting = []
-        for resource in cython.cast(Request, self.requests[0]).choice.options:
-            if resource not in self.run.preempting:
-                self.run.preempting.append(cython.cast(Resource, resource))
+        self.preempts = self.file.preempts = True
+        for option in cython.cast(Request, self.requests[0]).choice.options:
+            resource = cython.cast(Resource, option)
+            if not resource.contested:
+                resource.contested = True
+                self.run.preempting.append(resource)
 
     @cython.cfunc
     def available(self, e: cython.int) -> cython.bint:

@@ -18,10 +18,12 @@ class Waiting(Bounded):
     """A node whose entities wait in a file until a poll can serve them."""
 
     file: File
+    preempts: cython.bint
 
     def __init__(self, run: Run, exit: Exit, file: File) -> None:
         Bounded.__init__(self, run, exit)
         self.file = file
+        self.preempts = False
 
     @cython.cfunc
     def eligible(self, e: cython.int) -> cython.bint:
@@ -40,14 +42,20 @@ class Waiting(Bounded):
 @cython.final
 @cython.cclass
 class Eligible(Screen):
-    run: Run
-
-    def __init__(self, run: Run) -> None:
-        self.run = run
-
     @cython.cfunc
     def admits(self, e: cython.int) -> cython.bint:
         return cython.cast(Waiting, self.run.steps[self.run.entities.node[e]]).eligible(e)
+
+
+@cython.final
+@cython.cclass
+class Claimants(Screen):
+    """Admits entities that could take a unit from its holder, which a victim cannot."""
+
+    @cython.cfunc
+    def admits(self, e: cython.int) -> cython.bint:
+        node = cython.cast(Waiting, self.run.steps[self.run.entities.node[e]])
+        return node.preempts and not self.run.holdings.suspended(e)
 
 
 @cython.cclass
@@ -58,6 +66,8 @@ class Poller(Watcher):
     files: list[File]
     file_count: cython.int
     listed: cython.bint  # whether the model listed its files itself
+    postponed: cython.bint  # whether a poll is due once all entities are at rest
+    contested: cython.bint  # whether a PREEMPT asks for it
     screen: Eligible
 
     def __init__(self, run: Run, name: str) -> None:
@@ -65,7 +75,7 @@ class Poller(Watcher):
         self.name = name
         self.files = []
         self.file_count = 0
-        self.listed = False
+        self.listed = self.contested = False
         self.screen = Eligible(run)
 
     def poll_files(self, files: Sequence[File], listed: bool) -> None:
@@ -76,7 +86,12 @@ class Poller(Watcher):
             cython.cast(File, file).pollers.append(self)
 
     @cython.cfunc
+    def reset(self) -> None:
+        self.postponed = False
+
+    @cython.cfunc
     def update(self) -> None:
+        self.postponed = False
         self.offer()
 
     @cython.cfunc
@@ -100,7 +115,13 @@ class Poller(Watcher):
             if cython.cast(File, self.files[i]).line.first and not self.offer_to(
                 cython.cast(File, self.files[i])
             ):
-                return
+                break
+        if self.contested and not self.alerted:
+            self.offer_past_the_stop()
+
+    @cython.cfunc
+    def offer_past_the_stop(self) -> None:
+        """Serve the victims and the preempting entities that the poll did not reach."""
 
     @cython.cfunc
     @cython.final
@@ -111,8 +132,9 @@ class Poller(Watcher):
                 e = file.first()
             elif self.spent():
                 break
-            elif self.run.released.first:
-                # The choice rests on the state, which a released entity is about to change.
+            elif self.run.released.first or (file.screened and self.run.moving):
+                # The choice rests on the state, which an entity on the move may yet change.
+                self.postponed = True
                 self.run.alert(self)
                 return False
             else:
@@ -122,13 +144,16 @@ class Poller(Watcher):
             node = self.entities.node[e]
             if not cython.cast(Waiting, self.run.steps[node]).serve(e):
                 return not self.stops_at(node, e)
+            if len(file.pollers) > 1:
+                # Another's poll may have stopped at the entity that has just left.
+                self.run.alert_all(file.pollers)
         return True
 
     @cython.cfunc
     @cython.final
     def choose(self, file: File) -> cython.int:
         if not file.alike:
-            return file.choose(self.screen)
+            return file.first_admitted(self.screen)
         if not self.screen.admits(file.line.first):
             return 0
         if file.ranking is not None:
@@ -149,6 +174,7 @@ class Resource(Poller):
     available: Level
     overtime: Level
     claimed: cython.double
+    claimants: Claimants
 
     def __init__(self, run: Run, name: str, capacity: float, on_shifts: bool) -> None:
         Poller.__init__(self, run, name)
@@ -156,6 +182,7 @@ class Resource(Poller):
         run.resources.append(self)
         self.initial = capacity
         self.on_shifts = on_shifts
+        self.claimants = Claimants(run)
         self.in_use = Level(run)
         self.available = Level(run, capacity)
         self.overtime = Level(run)
@@ -165,8 +192,32 @@ class Resource(Poller):
 
     @cython.cfunc
     def reset(self) -> None:
+        self.postponed = False
         self.planned = self.initial
         self.claimed = 0.0
+
+    @cython.cfunc
+    def offer_past_the_stop(self) -> None:
+        holdings = self.run.holdings
+        for i in range(self.file_count):
+            file = cython.cast(File, self.files[i])
+            e = file.line.first
+            while e and self.available.value > 0.0 and holdings.suspended(e):
+                following = self.entities.after[e]
+                if holdings.resource[holdings.suspended(e)] == self.number:
+                    self.serve(e)
+                e = following
+            if file.preempts and file.line.first:
+                e = file.first()
+                if not self.claimants.admits(e):
+                    e = file.choose(self.claimants)
+                if e:
+                    self.serve(e)
+
+    @cython.cfunc
+    def serve(self, e: cython.int) -> None:
+        if cython.cast(Waiting, self.run.steps[self.entities.node[e]]).serve(e):
+            self.run.alert(self)
 
     @cython.cfunc
     def spent(self) -> cython.bint:

@@ -40,8 +40,13 @@ class Part:
         """Keep the state, and restart the statistics from it."""
 
     @cython.cfunc
+    def hopeful(self) -> cython.bint:
+        """Whether it knows of a waiting entity that a change of shift might move."""
+        return False
+
+    @cython.cfunc
     def report(self) -> None:
-        """Give each figure to `run.put`, in the order in which `engine.figures` names them."""
+        """Give each figure to `run.put`, in the order in which `network.metrics` names them."""
 
 
 @cython.cclass
@@ -310,12 +315,19 @@ class Run:
     @cython.cfunc
     def exhausted(self) -> cython.bint:
         """Only timers are pending: whether none of them can set an entity moving again."""
-        if self.patience == 0.0 or self.entities.live == 0:
+        if self.patience == 0.0 or not self.anyone_hopeful():
             return True
         if self.moves - self.ticks != self.quiet_moves:
             self.quiet_moves = self.moves - self.ticks
             self.quiet_since = self.now
         return self.now - self.quiet_since > self.patience
+
+    @cython.cfunc
+    def anyone_hopeful(self) -> cython.bint:
+        for part in self.parts:
+            if cython.cast(Part, part).hopeful():
+                return True
+        return False
 
     @cython.cfunc
     @cython.inline

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.joins import Saver
 from netsim.engine.kernel.overflow import Bounded
-from netsim.engine.kernel.run import Part, Run
+from netsim.engine.kernel.run import Part, Run, Stop
 from netsim.engine.kernel.service import Queue, Servers, Taker
 from netsim.engine.kernel.streams import Stream
 
@@ -90,11 +90,16 @@ class Route(Bounded):
     """A SELECT in front of its queues: sends each entity to one that has room."""
 
     queues: list[Queue]
+    entrances: list[Stop]
     rule: Rule
 
     def route_to(self, queues: Sequence[Queue], rule: Rule) -> None:
         self.queues = list(queues)
+        self.entrances = list(queues)
         self.rule = rule
+
+    def enter_by(self, entrances: Sequence[Stop]) -> None:
+        self.entrances = list(entrances)
 
     @cython.cfunc
     def accepts(self, e: cython.int) -> cython.bint:
@@ -115,7 +120,7 @@ class Route(Bounded):
         if chosen < 0:
             return self.turn_away(e, cython.cast(Queue, self.queues[0]).file)
         self.exit.announce()
-        return cython.cast(Queue, self.queues[chosen]).number
+        return cython.cast(Stop, self.entrances[chosen]).number
 
 
 @cython.final

@@ -8,6 +8,7 @@ from itertools import accumulate
 
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.calendar import CHANGING_SHIFT, OPENING, REPORTING
+from netsim.engine.kernel.files import File
 from netsim.engine.kernel.native import Doubles
 from netsim.engine.kernel.resources import Gate, Poller, Resource
 from netsim.engine.kernel.run import Run, Step
@@ -70,6 +71,13 @@ class Shift(Timer):
         self.cycles = 0.0
         self.period = 0
         self.set_next(self.entities.reserve())
+
+    @cython.cfunc
+    def hopeful(self) -> cython.bint:
+        for file in self.subject.files:
+            if cython.cast(File, file).line.first:
+                return True
+        return False
 
     @cython.cfunc
     def set_next(self, slot: cython.int) -> None:
