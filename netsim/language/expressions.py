@@ -34,6 +34,8 @@ class Lowering:
     def __init__(self, scope: Scope, calls: Callable[[Lowering, Term], Value]) -> None:
         self.scope = scope
         self.calls = calls
+        self.compared: set[tuple[Domain | None, Domain]] = set()
+        self.blamed: set[Span | None] = set()
         self.formulas = Formulas(scope, self.value)
 
     def value(self, term: Term) -> Value:
@@ -93,7 +95,10 @@ class Lowering:
         value = self.constant(term, what)
         if not least <= value <= most or abs(value - round(value)) > 1e-9:
             limits = f"from {least}" + (f" to {most:,.0f}" if most < 1e15 or value > most else "")
-            term.fail(f"{what} is {value:.10g}", f"it must be a whole number {limits}")
+            span = next((cell.span for cell in self.value(term).cells), term.span)
+            raise ModelError(
+                error(span, f"{what} is {value:.10g}", f"it must be a whole number {limits}")
+            )
         return round(value)
 
     # Names
@@ -205,8 +210,10 @@ class Lowering:
 
     def equality(self, term: Term) -> Value:
         left, right = self.value(term[0]), self.value(term[1])
-        if left.kind == "none":
+        if left.kind == "none" or (left.blank and right.kind == "word"):
             left, right = right, left
+        if left.kind == "word" and right.blank:
+            right = Value(self.as_key(right), "none")
         expression = left.expression
         if right.kind == "none" and left.kind == "number" and left.cells:
             # In a column of numbers, only an empty cell is NONE.
@@ -301,8 +308,11 @@ class Lowering:
                     error(cell.span, f"{domain.name} has no {_entry(domain)} {shown(key)}", hint)
                 )
         if problems:
-            raise ModelError(*problems)
-        if value.constant is None and domain.keys and (value.kind == "word") != domain.words:
+            fresh = [problem for problem in problems if problem.span not in self.blamed]
+            self.blamed.update(problem.span for problem in fresh)
+            raise ModelError(*fresh[:10])
+        mixed = domain.keys and (value.kind == "word") != domain.words and not value.blank
+        if value.constant is None and mixed:
             hint = f"declare it IN {domain.name}, or put a row's name in quotes"
             term.fail(f"{term.written} cannot be a {_entry(domain)} of {domain.name}", hint)
         own = value.domain
@@ -390,9 +400,14 @@ class Lowering:
             if words:
                 keys = [shown(key) if key else None for key in keys]
             values = tuple((0.0 if words else None) if k is None else scope.code(k) for k in keys)
-            what = f"{table.name}[{{}}].{name} is empty"
+            faults = tuple(
+                f"{table.name}[{shown(key)}].{name} is empty, at {cell.span}"
+                if item is None
+                else ""
+                for key, cell, item in zip(table.keys, cells, values, strict=True)
+            )
             scope.columns[table.name, name] = Value(
-                Column(ZERO, values, what, tuple(map(shown, table.keys)), term.span),
+                Column(ZERO, values, "{}", faults, term.span),
                 "word" if words else "number",
                 Domain(
                     f"{table.name}.{name}", tuple(dict.fromkeys(k for k in keys if k is not None))

@@ -39,8 +39,8 @@ class Formulas:
             names.append(argument.name)
         self.named[self.scope.declare(name, "a formula")] = Formula(tuple(names), field[1].syntax)
 
-    def use(self, term: Term) -> Value:
-        """`term` is a call, or the bare name of a formula."""
+    def written_out(self, term: Term) -> Term:
+        """The body that `term`, a call or the bare name of a formula, stands for."""
         head = term if term.name else term[0]
         name, formula = head.name, self.named[head.name]
         if len(term.arguments) != len(formula.arguments):
@@ -50,21 +50,29 @@ class Formulas:
                 f"{name} takes {count} argument{'s' * (count != 1)}, not {len(term.arguments)}",
                 f"write {form}",
             )
-        if name in self.in_use:
-            head.fail(f"{name} depends on itself", "to repeat a step, loop in the network")
-        if len(self.in_use) > self.scope.limits.nesting // 5:
-            head.fail("too many formulas rest on one another", "keep a value in an attribute")
         bindings = {
             argument: self.argument(given, mentions(formula.body, argument))
             for argument, given in zip(formula.arguments, term.arguments, strict=True)
         }
-        given = [(shape(v.expression), v.kind, v.domain, v.cells) for v in bindings.values()]
+        return Term(formula.body, Context(site_of(head), bindings))
+
+    def use(self, term: Term) -> Value:
+        head = term if term.name else term[0]
+        name, body = head.name, self.written_out(term)
+        if name in self.in_use:
+            head.fail(f"{name} depends on itself", "to repeat a step, loop in the network")
+        if len(self.in_use) > self.scope.limits.nesting // 5:
+            head.fail("too many formulas rest on one another", "keep a value in an attribute")
+        given = [
+            (shape(v.expression), v.kind, v.domain, v.cells[:2])
+            for v in body.context.bindings.values()
+        ]
         key = (name, self.scope.in_output, *given)
         if key in self.known:
             return self.known[key]
         self.in_use.append(name)
         try:
-            value = self.value(Term(formula.body, Context(site_of(head), bindings)))
+            value = self.value(body)
         except RecursionError:
             head.fail(f"{name} is nested too deep", "keep a part of it in an attribute")
         finally:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from netsim.diagnostics import suggestion, warning
 from netsim.language.expressions import Lowering
 from netsim.language.folding import operate
 from netsim.language.scope import RESERVED
@@ -87,7 +88,29 @@ class Loop:
                     if code is not None:
                         groups.setdefault(code, []).append(key)
             self.groups, self.selector = cache[self.domain, cell.text], selector
+            self._doubt_strangers(column, selector.domain)
             return
+
+    def _doubt_strangers(self, column: Value, rows: Domain | None) -> None:
+        """A slip in a cell that names another table's row would silently drop its own row."""
+        compared = self.lowering.compared
+        if rows is None or rows.table is None or (column.domain, rows) in compared:
+            return
+        compared.add((column.domain, rows))
+        table = self.domain.table
+        if table and column.cells[:1] == tuple(table.first[:1]) and not table.unnamed_because:
+            return
+        strangers = [
+            cell
+            for cell in column.cells
+            if cell.value
+            and (shown(cell.value) if rows.words else cell.value) not in rows.positions
+        ]
+        for cell in [cell for cell in strangers if cell.span not in self.lowering.blamed][:10]:
+            name = shown(cell.value or 0.0)
+            message = f"{rows.name} has no row {name}, so this row is never picked"
+            hint = suggestion(name, map(shown, rows.keys), "correct it, or remove the row")
+            self.lowering.scope.report(warning(cell.span, message, hint))
 
     def members(self, keys: Sequence[Key] | None = None) -> list[tuple[Key, Context, Expression]]:
         """Each key that may qualify, with its context and what is left to ask at run time.

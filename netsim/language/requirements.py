@@ -33,12 +33,16 @@ def check_requirement(form: Form) -> None:
 
 def _sources(form: Form, term: Term) -> Iterator[Span]:
     """Where the cells and PARAMs that a condition reads got their values, in order."""
-    if term.name in form.scope.pending and term.name not in term.context.bindings:
+    if term.name in term.context.bindings:
+        yield from (cell.span for cell in term.context.bindings[term.name].cells)
+    elif (term.name or term.callee) in form.lowering.formulas.named:
+        yield from _sources(form, form.lowering.formulas.written_out(term))
+    elif term.name in form.scope.pending:
         yield form.scope.pending[term.name].span
     elif term.kind == "member":
         yield from (cell.span for cell in form.lowering.value(term).cells)
     elif term.kind == "binary" and term.text in ("AND", "OR"):
-        held = form.lowering.value(term[0]).constant
+        held = term.text == "OR" or form.lowering.value(term[0]).constant
         yield from _sources(form, term[1] if held else term[0])
     elif term.callee not in (*AGGREGATES, "IF"):
         for child in term.children:

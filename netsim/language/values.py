@@ -47,6 +47,11 @@ class Value:
     def constant(self) -> float | None:
         return self.expression.value if isinstance(self.expression, Constant) else None
 
+    @property
+    def blank(self) -> bool:
+        """Whether it comes from cells that name nothing, and so may stand where words do."""
+        return bool(self.cells) and not any(cell.value for cell in self.cells)
+
 
 @dataclass(frozen=True, slots=True)
 class Context:
