@@ -65,6 +65,8 @@ def aggregate(lowering: Lowering, term: Term) -> Value:
         return operate(operator, items, term.span)
 
     expression = _by_group(lowering, loop, combine)
+    if gives_row and expression == ZERO and 0.0 not in loop.domain.positions:
+        return Value(ZERO, "none", loop.domain)
     if gives_row:
         return Value(expression, "word" if loop.domain.words else "number", loop.domain)
     return Value(expression, "truth" if function in ("ANY", "ALL") else "number")

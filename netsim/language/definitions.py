@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
-from netsim.diagnostics import listing
+from netsim.diagnostics import listing, raise_limit
 from netsim.language.expressions import Lowering
 from netsim.language.form import Form
 from netsim.language.loops import Loop, domain_of, fixed
@@ -77,7 +77,8 @@ class Definitions:
                 with scope.reporting():
                     if field.kind != "assignment":
                         scope.doubtful.add(field.name)
-                        field.fail("a PARAM needs a value", f"write {field.written}=1")
+                        hint = f"write {field.name}=1" if field.name else form.usage
+                        field.fail("a PARAM needs a value", hint)
                     scope.pending[scope.declare(field[0], "a PARAM")] = field[1]
         declared = {}
         for form in tables:
@@ -225,7 +226,10 @@ class Definitions:
         is_attribute = keyword == "ATTRIBUTE"
         limit = self.scope.limits.attributes if is_attribute else self.scope.limits.variables
         if math.prod(len(domain.keys) for domain in dimensions) > limit:
-            target.fail(f"{name} would have more than {limit:,} cells", "index it by less")
+            raised = raise_limit("attributes" if is_attribute else "variables", limit)
+            target.fail(
+                f"{name} would have more than {limit:,} cells", f"index it by less, {raised}"
+            )
         self.scope.stored[name] = Stored(name, is_attribute, dimensions, holds)
         cells = tuple(member_name(name, keys) for keys in product(*(d.keys for d in dimensions)))
         self.storage[name] = Storage(name, cells, holds is not None and holds.words)

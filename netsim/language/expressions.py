@@ -72,7 +72,8 @@ class Lowering:
         return self.as_number(self.value(term), term)
 
     def as_number(self, value: Value, term: Term) -> Expression:
-        if value.kind in ("number", "truth"):
+        no_number = value.kind == "none" and value.domain and not value.domain.words
+        if value.kind in ("number", "truth") or no_number:
             return value.expression
         for cell in value.cells:
             if isinstance(cell.value, str) or (value.kind == "none" and cell.value is None):
@@ -362,6 +363,9 @@ class Lowering:
             )
         row = self.value(base)
         table = row.domain.table if row.domain else None
+        if table is None and term.span.source.text.startswith(".", term.span.end):
+            hint = "write .EQ. .NE. .LT. .LE. .GT. .GE. .AND. or .OR."
+            term.fail(f"no operator is named .{term.text}.", hint)
         if row.domain is None or table is None:
             term.fail(
                 f"{base.written} is not a row of a table",

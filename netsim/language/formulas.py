@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from netsim.language.scope import RESERVED, Scope
 from netsim.language.syntax import Syntax
 from netsim.language.values import Context, Term, Value, mentions, site_of
-from netsim.network.expressions import Draw, Operation, shape, walk
+from netsim.network.expressions import (
+    Attribute,
+    Constant,
+    Draw,
+    Expression,
+    Operation,
+    Ref,
+    Variable,
+    walk,
+)
 
 _USAGE = "write DEFINE,NAME=value or DEFINE,NAME(A,B)=value"
+_SPLIT = "keep a part of it in an attribute or a variable"
+_PLAIN_DATA = ("names", "keys", "values", "rows")
 
 
 @dataclass(frozen=True)
@@ -62,25 +73,25 @@ class Formulas:
         if name in self.in_use:
             head.fail(f"{name} depends on itself", "to repeat a step, loop in the network")
         if len(self.in_use) > self.scope.limits.nesting // 5:
-            head.fail("too many formulas rest on one another", "keep a value in an attribute")
-        given = [
-            (shape(v.expression), v.kind, v.domain, v.cells[:2])
-            for v in body.context.bindings.values()
-        ]
-        key = (name, self.scope.in_output, *given)
+            head.fail("too many formulas rest on one another", _SPLIT)
+        key = (name, self.scope.in_output, *map(_identity, body.context.bindings.values()))
         if key in self.known:
             return self.known[key]
         self.in_use.append(name)
         try:
             value = self.value(body)
         except RecursionError:
-            head.fail(f"{name} is nested too deep", "keep a part of it in an attribute")
+            head.fail(f"{name} is nested too deep", _SPLIT)
         finally:
             self.in_use.pop()
-        parts = list(walk(value.expression))
-        self.scope.expand(len(parts) // 100, term.span)
+        size, depth = _extent(value.expression, {})
+        if depth > 2 * self.scope.limits.nesting:
+            head.fail(f"{name} is nested too deep", _SPLIT)
+        if size > self.scope.limits.statements:
+            head.fail(f"{name} is too large when it is written out", _SPLIT)
+        self.scope.expand(1, term.span)
         # Each place that draws has a stream of its own, so a draw cannot be shared.
-        if not any(isinstance(part, Draw) for part in parts):
+        if not any(isinstance(part, Draw) for part in walk(value.expression)):
             self.known[key] = value
         return value
 
@@ -97,3 +108,26 @@ class Formulas:
 
 def _changes(part: object) -> bool:
     return isinstance(part, Draw) or (isinstance(part, Operation) and part.operator == "USERF")
+
+
+def _identity(value: Value) -> object:
+    """Equal only for arguments that give the same result."""
+    item = value.expression
+    if isinstance(item, Attribute | Variable) and isinstance(item.position, Constant):
+        return item.name, item.position
+    return value if isinstance(item, Constant) else object()
+
+
+def _extent(item: object, seen: dict[int, tuple[int, int]]) -> tuple[int, int]:
+    """How many parts an expression has with every shared one written out, and how deep it is."""
+    if not isinstance(item, Expression | Ref):
+        return 0, 0
+    if id(item) not in seen:
+        size, depth = 0, 0
+        for field in fields(item):
+            inner = None if field.name in _PLAIN_DATA else getattr(item, field.name)
+            for part in inner if isinstance(inner, tuple) else (inner,):
+                own_size, own_depth = _extent(part, seen)
+                size, depth = size + own_size, max(depth, own_depth)
+        seen[id(item)] = size + 1, depth + 1
+    return seen[id(item)]

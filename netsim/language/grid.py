@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from netsim.diagnostics import Diagnostic, ModelError, Span, error
+from netsim.diagnostics import Diagnostic, ModelError, Span, error, raise_limit
 from netsim.language.numerals import decimal_marks, readings
 from netsim.language.tables import Cell, Table, shown
 from netsim.limits import Limits
@@ -33,7 +33,11 @@ def check_size(cells: int, span: Span, limits: Limits) -> None:
     if cells > limits.variables:
         message = f"the table has more than {limits.variables:,} cells"
         raise ModelError(
-            error(span, message, "keep only the rows and columns that the model needs")
+            error(
+                span,
+                message,
+                f"keep what the model needs, {raise_limit('variables', limits.variables)}",
+            )
         )
 
 

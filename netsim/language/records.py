@@ -37,7 +37,8 @@ class Records:
         form.note("record", given)
         headings: list[Heading] = []
         values = []
-        for field in form.listed(fields):
+        # A loop in an index has repeated the whole of a SERIES, and repeats one column of a LOG.
+        for field in filter(None, fields) if form.keyword == "SERIES" else form.listed(fields):
             target, term = field.children if field.kind == "assignment" else (field, field)
             title = target.name or target.written.upper()
             if target.kind == "indexed" and target is not term:

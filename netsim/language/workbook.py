@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
-from netsim.diagnostics import ModelError, Source, Span, error, listing, suggestion
+from netsim.diagnostics import ModelError, Source, Span, error, listing, raise_limit, suggestion
 from netsim.extras import MissingExtra, require
 from netsim.language.decode import from_text, read_bytes
 from netsim.language.grid import Entry, Row, check_size, refuse_any
@@ -81,7 +81,7 @@ class _Workbook:
         if size > self.limits.file_bytes:
             self.fail(
                 f"{self.path} unpacks to more than the limit of {self.limits.file_bytes:,} bytes",
-                "copy the table to a workbook of its own",
+                f"save the sheet alone, {raise_limit('file_bytes', self.limits.file_bytes)}",
             )
 
     def read(self, wanted: str, table: str) -> tuple[str, dict[int, list[_Found]]]:

@@ -37,7 +37,9 @@ def test_each_use_draws_from_its_own_stream():
     text = "DEFINE,U=UNFRM(0,1)\nCREATE,1,,,2000\nCOLCT(A),U\nCOLCT(B),{}\nTERM"
     results = netsim.parse(text.format("(U-U)**2")).run(10)
     assert_estimates(results["colct.B.mean"], 1 / 6)
-    assert netsim.parse(text.format("0")).run(10)["colct.A.mean"].mean == results["colct.A.mean"].mean
+    assert (
+        netsim.parse(text.format("0")).run(10)["colct.A.mean"].mean == results["colct.A.mean"].mean
+    )
 
 
 def test_a_formula_follows_a_setting():
@@ -54,11 +56,21 @@ def test_a_formula_follows_a_setting():
         ("DEFINE,F(X,X)=X", "a plain name of its own"),
         ("DEFINE,F", "needs a name and a value"),
         ("PARAM,F=1\nDEFINE,F=2", "F is already a PARAM"),
-        ("DEFINE,SQRT(X)=X", "SQRT is already a function"),
+        ("ATTRIBUTE,A\nDEFINE,G=A.EG.B\nOUTPUT,A=G", "no operator is named .EG."),
         ("DEFINE,F(X)=X-X\nINTLC,XX(1)=F(DRAND)", "uses this more than once"),
         ("DEFINE,F=I\nOUTPUT,A=SUM(I IN 1..2,F)", "is named I"),
         ("DEFINE,F(X)=X+X\nOUTPUT,A=" + "F(" * 40 + "XX(1)" + ")" * 40, "too large"),
-        ("DEFINE,F(X)=" + "ABS(" * 60 + "X" + ")" * 60 + "\nOUTPUT,A=" + "F(" * 40 + "XX(1)" + ")" * 40, "too deep"),
+        (
+            "DEFINE,F(X)="
+            + "ABS(" * 60
+            + "X"
+            + ")" * 60
+            + "\nOUTPUT,A="
+            + "F(" * 40
+            + "XX(1)"
+            + ")" * 40,
+            "too deep",
+        ),
         ("REQUIRE,1<2", "needs a condition, and then a message"),
         ('REQUIRE,TNOW<2,"soon"', "must be known before the run"),
     ],

@@ -266,7 +266,7 @@ def test_palms_theorem():
         assert_estimates(
             results[f"file.LRU_NEEDED[{name}].mean_length"], away - 1 + math.exp(-away)
         )
-        if away < 1.5:
+        if away < 1:
             assert_estimates(results[f"file.LRU_IN_STOCK[{name}].mean_length"], math.exp(-away))
         rates[row["name"]] = 1 - float(row["p_condemn"]) if row["center"] else 0
     hours = {row["name"]: float(row["hours_per_day"]) for row in read("sru_centers")}

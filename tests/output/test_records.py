@@ -60,7 +60,9 @@ def test_a_series_with_an_index_is_tidy(tmp_path):
 
 
 def test_a_series_can_follow_figures_and_outputs(tmp_path):
-    text = SHOP + "OUTPUT,BUSY=RESOURCE.BENCH.UTILIZATION\nSERIES(S),4,BUSY,T=COLCT.TURN[VALVE].MEAN"
+    text = (
+        SHOP + "OUTPUT,BUSY=RESOURCE.BENCH.UTILIZATION\nSERIES(S),4,BUSY,T=COLCT.TURN[VALVE].MEAN"
+    )
     assert lines(text, tmp_path, "s")[2:] == ["1,4,1,2", "1,8,0.875,2"]
     assert lines(text, tmp_path, "s")[1].endswith(",")
     (found,) = errors(SHOP + "SERIES(S),4,COLCT.TURN.MEAN")
@@ -69,16 +71,22 @@ def test_a_series_can_follow_figures_and_outputs(tmp_path):
 
 def test_recording_changes_no_result(tmp_path):
     text = SHOP.replace("KIND.HOURS", "EXPON(KIND.HOURS)") + "SERIES(S),0.1,FILE.LINE.MEAN_LENGTH"
-    assert figures(text, runs=3, records=tmp_path) == pytest.approx(figures(text, runs=3), nan_ok=True)
+    assert figures(text, runs=3, records=tmp_path) == pytest.approx(
+        figures(text, runs=3), nan_ok=True
+    )
 
 
 def test_a_series_does_not_keep_a_run_going(tmp_path):
-    assert lines("CREATE\nACT,2.5\nTERM\nSERIES(S),1,X=1", tmp_path, "s")[1:] == ["1,0,1", "1,1,1", "1,2,1"]
+    assert lines("CREATE\nACT,2.5\nTERM\nSERIES(S),1,X=1", tmp_path, "s")[1:] == [
+        "1,0,1",
+        "1,1,1",
+        "1,2,1",
+    ]
 
 
 def test_words_stay_text(tmp_path):
     text = 'CREATE\nLOG(L),A="=1+1",B="x, y",C=NONE,D=-0.1,E="Größe"\nTERM'
-    assert lines(text, tmp_path, "l")[1] == "1,0,'=1+1,\"X, Y\",,-0.1,GRÖSSE"
+    assert lines(text, tmp_path, "l")[1] == '1,0,\'=1+1,"X, Y",,-0.1,GRÖSSE'
 
 
 def test_pandas(tmp_path):
@@ -155,7 +163,11 @@ for until in (5_000, 150_000):
     print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
     done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, env=environment(), capture_output=True, check=True
+        [sys.executable, "-c", script],
+        cwd=tmp_path,
+        env=environment(),
+        capture_output=True,
+        check=True,
     )
     short, long = map(int, done.stdout.split())
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) > 6_000_000
