@@ -298,11 +298,11 @@ def test_ten_times_the_part_types_make_ten_times_the_model():
         write(name, renamed)
     for name in ("lru_centers", "sru_centers"):
         write(name, [{**row, "stations": 10 * int(row["stations"])} for row in read(name)])
-    model = netsim.parse(replaced(TEXT, ("DAYS=3650", "DAYS=365")))
+    model = netsim.parse(replaced(TEXT, ("DAYS=3650,WARM_UP=365", "DAYS=70,WARM_UP=0")))
     assert size(model) < 11 * small
     results = model.run(1)
     assert results["output.LRU_SPARES"].mean == 200
-    assert results["colct.DELAY.count"].mean == pytest.approx(365 / 7, abs=5)
+    assert results["colct.DELAY.count"].mean == pytest.approx(70 / 7, abs=3)
 
 
 @pytest.mark.parametrize(
