@@ -18,12 +18,14 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     )
 
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def readings(text: str) -> dict[str, float]:
     """What a text is worth with each decimal mark that makes a number of it."""
     found = {}
+    text = text.translate(_FULL_WIDTH)
     for mark, pattern in _PATTERNS.items():
         parts = pattern.fullmatch(text)
         if parts and (parts["whole"] or parts["part"]):

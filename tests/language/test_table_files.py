@@ -113,6 +113,7 @@ def test_encodings(encoding):
         ('a,x\nb,5" pipe\nc,"say ""no"""', ['5" PIPE', 'SAY "NO"']),
         ("a,x\nb,1.2.3\nc,12 34\nd,%\ne,1E999", ["1.2.3", "12 34", "%", "1E999"]),
         ("x\n1.5\n2", [1.5, 2]),
+        ("a,x\nb,\uff19\uff0e\uff17\uff15\nc,2\u00b2", [9.75, "2\u00b2"]),
         ("a,x", []),
     ],
 )

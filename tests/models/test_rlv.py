@@ -118,7 +118,7 @@ def test_a_backorder_that_a_part_is_coming_for_does_not_count():
 
 @pytest.mark.parametrize(("rules", "order"), [(1, "A1 B1 A1* A2"), (0, "A1 B1 A2 A1*")])
 def test_for_a_backorder_a_diagnosed_unit_comes_first(rules, order):
-    # A2 joins at 4.5, and A1 joins again as a hulk at 5.5. Its SRU is back at 6.5, and B done at 7.5.
+    # A2 joins at 4.5, and A1 as a hulk at 5.5. Its SRU is back at 6.5, and B is done at 7.5.
     lrus = [part("A", at=0.5, diagnosis=5, repair=1), part("B", transit=1, diagnosis=2)]
     srus = [part("X", center="", repair=1)]
     assert starts(case(lrus, srus, "AX", "ABX A", rules)) == order
