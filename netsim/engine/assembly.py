@@ -448,6 +448,7 @@ class Assembly:
             self.wiring.append(
                 lambda: route.route_to(list(map(self.queue, node.queues)), queue_rule)
             )
+            self.wiring.append(lambda: route.enter_by(list(map(self.target, node.queues))))
             self.wiring.append(partial(self.bound, route, node))
             return route
         select = kernel.Select(*self.start(node))

@@ -116,9 +116,6 @@ class Wiring:
                 self.complain(ref.span, f"{ref.name} is listed twice", "list each queue once")
             elif draws and queue.store:
                 self.complain(ref.span, f"nothing leaves {ref.name}", "remove its NONE")
-            elif not draws and queue.assignments:
-                message = f"{ref.name} makes assignments, which a SELECT in front would pass over"
-                self.complain(ref.span, message, "make them before the SELECT")
             elif draws and node.name not in (taker.name for taker in queue.takers):
                 takers = (*queue.takers, Ref((node.name,), None, ref.span))
                 self.nodes[ref.name] = replace(queue, takers=takers)

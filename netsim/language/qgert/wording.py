@@ -27,7 +27,7 @@ _REWORDED = [
         (r"^put BLOCK or BALK", "put B or a balk node"),
         (r"\bor BALK\b", "or give a balk node"),
         (r"^BLOCK has", "B has"),
-        (r"^(\d+) (does|is|makes) ", r"node \1 \2 "),
+        (r"^(\d+) (does|is) ", r"node \1 \2 "),
         (r"sent to (\d+)", r"sent to node \1"),
         (r"^label the queue, and list it there", "list the queue there too"),
     )

@@ -56,7 +56,6 @@ def test_a_store_does_not_fall_through():
         ("CREATE;\nQ QUEUE;\nGRANT,,CREW,Q;", "where its entities go"),
         ("CREATE;\nQ QUEUE;\nGRANT,ASM,CREW,Q/WORK;", "ASM is not an option here"),
         ("CREATE;\nQ QUEUE,,,,NONE;\nGRANT,,CREW,Q/WORK;", "nothing leaves Q"),
-        ("CREATE;\nSELECT,,,,Q;\nQ QUEUE,,,,NONE,XX(1)=1;", "would pass over"),
         ("REPLACE/SHIFT,WORK,LINE;", "no activity is named SHIFT"),
         ("CREATE;\nACT/1,1,,WORK;\nREPLACE/1,WORK,WORK;", "cannot take its own place"),
         ("CREATE;\nTERMINATE;\nACT,3;", "no entity leaves this TERMINATE"),

@@ -262,6 +262,10 @@ class TestVas:
         cards = stream(3, 1, 2) + "QUE,2,,,,B/2 VAS,2,2,IN,1 REG,3,1,1 ACT,2,3,AT,3 VAS,1,3,CO,5"
         assert seen(cards, 3) == [(5, 1), (10, 3), (15, 2)]
 
+    def test_a_queue_assigns_to_those_that_a_selector_sends(self):
+        cards = stream(3, 1, 4) + "SEL,4,CYC,(7)2,3 QUE,2 QUE,3 VAS,2,2,CO,7 VAS,3,2,CO,8"
+        assert (seen(cards, 2, 2), seen(cards, 3, 2)) == ([(0, 7), (2, 7)], [(1, 8)])
+
 
 class TestPar:
     def sampled(self, code, parameters):
