@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from engine import every_node
+from engine import every_node, generated
 from support import environment
 
 import netsim
@@ -45,17 +45,28 @@ def test_entities_reach_every_node_and_meet_every_mishap(network):
     assert {step.action for step in steps} >= {"balks", "is blocked", "gives up", "resumes"}
 
 
-@pytest.mark.skipif(not COMPILED, reason="there is no compiled engine to compare")
-def test_the_plain_and_the_compiled_engine_agree_to_the_last_bit():
+def on_the_plain_engine(script, *arguments):
+    if not COMPILED:
+        pytest.skip("there is no compiled engine to compare")
     done = subprocess.run(
-        [sys.executable, every_node.__file__],
+        [sys.executable, script.__file__, *map(str, arguments)],
         env=environment(NETSIM_ENGINE="plain"),
         capture_output=True,
         encoding="utf-8",
         check=False,
     )
     assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout) == [False, every_node.exact_figures()]
+    compiled, printed = json.loads(done.stdout)
+    assert not compiled
+    return printed
+
+
+def test_the_plain_and_the_compiled_engine_agree_to_the_last_bit():
+    assert on_the_plain_engine(every_node) == every_node.exact_figures()
+
+
+def test_they_agree_on_generated_networks():
+    assert on_the_plain_engine(generated, 0, 20) == generated.digests(0, 20)
 
 
 def test_a_run_leaves_nothing_behind_for_the_next(network):

@@ -119,6 +119,11 @@ def test_a_queue_that_grows_without_bound(kind, options):
     assert found.span.line == 2
 
 
+def test_a_long_warm_up_does_not_hide_the_growth():
+    (found,) = run_warnings(loaded("QUEUE", 1.15), until=10_000, warmup=5000)
+    assert "file 1 seems to grow without bound" in found.message
+
+
 @pytest.mark.parametrize("load", [0.9, 0.95])
 def test_a_long_but_stable_queue_gets_no_warning(load):
     model = netsim.parse(loaded("QUEUE", load))

@@ -104,6 +104,11 @@ def test_batch_sums_some_attributes():
     assert passing("IN BATCH,,3,,FIRST/2;\nOUT TERM;" + THREE, "OUT", 1, 2) == [(3, 3, 60)]
 
 
+def test_batch_ranks_its_members_by_their_own_values_of_a_summed_attribute():
+    text = "IN BATCH,,3,,HIGH(1)/1;\nOUT TERM;" + THREE
+    assert passing(text, "OUT", 1, 2) == [(3, 9, 30)]
+
+
 def test_batch_keeps_an_open_batch_for_each_sort_value():
     text = "IN BATCH,2/1,2,,FIRST;\nOUT TERM;" + jobs(
         (1, "IN", 1), (2, "IN", 2), (3, "IN", 2), (4, "IN", 2), (5, "IN", 1)

@@ -41,6 +41,28 @@ def test_a_victim_goes_first_in_a_ranked_file_too(priority):
     assert passing(text, "DONE") == [(6, 3), (9, 1), (10, 4), (12, 2)]
 
 
+def test_a_victim_stays_ahead_of_later_arrivals_in_a_stack():
+    text = shop() + "PRIORITY/1,LIFO;" + jobs((0, "WORK", 5), (2, "RUSH", 4), (3, "WORK", 1))
+    assert passing(text, "DONE") == [(6, 2), (9, 1), (10, 3)]
+
+
+def test_a_victim_is_not_kept_waiting_by_an_entity_that_needs_what_it_holds():
+    text = """
+        RESOURCE/R/TOOL;
+        ONE  AWAIT,R,TOOL;
+             ACT,1,,END;
+        TWO  AWAIT,R,TOOL;
+             ACT,5;
+        END  FREE,R,TOOL;
+        DONE TERM;
+        RUSH PREEMPT,R;
+             ACT,3;
+             FREE,R;
+             TERM;
+    """ + jobs((0, "TWO"), (1, "RUSH"), (2, "ONE"))
+    assert passing(text, "DONE") == [(8, 1), (9, 3)]
+
+
 def test_a_victim_goes_to_the_label_with_its_time_left():
     text = shop(preempt="PREEMPT(2),R,OUST,3") + jobs((0, "WORK", 5), (2, "RUSH", 4))
     assert passing(text, "OUST", "JOB", 3) == [(2, 1, 3)]
@@ -74,6 +96,13 @@ def test_the_lowest_ranked_holder_is_the_victim():
     text = shop(3, "PREEMPT(2)/HIGH(2),R,OUST")
     text += jobs((0, "RUSH", 9, 2), (0, "RUSH", 9, 1), (0, "RUSH", 9, 3), (1, "RUSH", 9, 4))
     assert passing(text, "OUST") == [(1, 2)]
+
+
+def test_a_strong_claim_is_not_held_up_behind_weaker_victims():
+    # Job 4 waits for job 3, its equal. When that ends at 5, jobs 2 and 1 wait to resume.
+    text = shop(preempt="PREEMPT(2)/HIGH(2),R") + "PRIORITY/2,HVF(2);"
+    text += jobs((0, "RUSH", 10, 1), (1, "RUSH", 10, 2), (2, "RUSH", 3, 3), (3, "RUSH", 1, 3))
+    assert passing(text, "DONE") == [(5, 3), (6, 4), (15, 2), (24, 1)]
 
 
 def test_a_victim_can_be_preempted_again_once_it_has_resumed():
@@ -123,6 +152,26 @@ def test_a_victim_keeps_its_other_resource():
 def test_a_victim_loses_its_other_resource_only_once_it_has_resumed():
     text = TWO_RESOURCES + jobs((0, "WORK"), (1, "RUSH"), (2, "GRAB"))
     assert passing(text, "DONE") == [(4, 2), (5, 3), (9, 1)]
+
+
+@pytest.mark.parametrize("priority", ["FIFO", "LVF(1)", "LOWEST(ATRIB(1))"])
+def test_a_preemptor_waits_until_the_holder_starts_an_activity(priority):
+    text = f"""
+        RESOURCE/R;
+        WORK AWAIT(1),R;
+             QUEUE(3);
+             ACT,4;
+             GOON;
+             ACT,5;
+             FREE,R;
+             ACT,,,DONE;
+        RUSH PREEMPT(2),R;
+             ACT,2;
+             FREE,R;
+        DONE TERM;
+        PRIORITY/2,{priority};
+    """ + jobs((0, "WORK"), (1, "RUSH"))
+    assert passing(text, "DONE") == [(6, 2), (11, 1)]
 
 
 def test_the_copy_that_is_bound_for_the_free_is_the_victim():

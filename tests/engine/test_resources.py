@@ -119,6 +119,21 @@ def test_a_resource_named_twice_in_one_await_needs_the_sum():
     assert passing(text, "GOT") == [(3, 1)]
 
 
+def test_a_poll_that_stopped_goes_on_once_another_resource_serves_the_entity_in_its_way():
+    text = """
+        RESOURCE/A(0)/B(0);
+        BOTH AWAIT,A,B;
+             ACT,,,GOT;
+        ONE  AWAIT,A;
+        GOT  TERM;
+        ADDA ALTER,A/2;
+             TERM;
+        ADDB ALTER,B/1;
+             TERM;
+    """ + jobs((0, "BOTH"), (1, "ONE"), (2, "ADDA"), (3, "ADDB"))
+    assert passing(text, "GOT") == [(3, 1), (3, 2)]
+
+
 def test_a_resource_that_lists_no_files_passes_over_one_whose_first_does_not_want_it():
     text = """
         RESOURCE/A(0)/B(0);
@@ -192,6 +207,23 @@ def test_a_condition_on_attributes_passes_over_those_it_fails_for():
         (0, "WANT", 5), (0, "WANT", 2), (0, "WANT", 1), (1, "ADD", 3), (2, "ADD", 5)
     )
     assert passing(text, "GOT") == [(1, 2), (1, 3), (2, 1)]
+
+
+def test_a_newcomer_cannot_use_what_an_entity_just_released_was_promised():
+    # Job 2 brings one part and frees a fitter, whose poll releases job 1 for that part.
+    text = """
+        VARIABLE,PARTS;
+        RESOURCE/FITTER(2);
+        MAKE AWAIT,FITTER;
+             ACT,1;
+             ASSIGN,PARTS=PARTS+1;
+             FREE,FITTER;
+        WANT AWAIT,FITTER,WHEN(PARTS>0);
+             ASSIGN,PARTS=PARTS-1;
+        GOT  TERM;
+        OUTPUT,LEFT=PARTS;
+    """ + jobs((0, "WANT"), (1, "MAKE"))
+    assert_figures(text, {"output.LEFT": 0, "node.GOT.count": 1})
 
 
 @pytest.mark.parametrize(

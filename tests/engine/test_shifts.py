@@ -82,6 +82,27 @@ def test_a_run_with_no_end_time_stops_when_its_last_entity_leaves():
     assert figures(shop("1 FOR 8,0 FOR 16") + jobs((9, "WORK", 2)))["time"] == 26
 
 
+def test_an_entity_that_waits_for_something_else_does_not_prolong_the_run():
+    text = (
+        shop("1 FOR 8,0 FOR 16") + "ODD ACCUMULATE,2,2;\nTERM;" + jobs((0, "ODD"), (1, "WORK", 2))
+    )
+    assert figures(text)["time"] == 3
+
+
+@pytest.mark.parametrize(
+    "wait",
+    [
+        "WAIT AWAIT,R;",
+        "WAIT AWAIT,WHEN(NNRSC(R)>0);",
+        "WAIT QUEUE;\nACT,1;\nAWAIT(1/0),R,BLOCK;",
+        "WAIT QUEUE;\nGRANT,POR,R,WAIT/GOT;",
+    ],
+)
+def test_a_run_goes_on_for_an_entity_that_the_next_shift_will_move(wait):
+    text = f"RESOURCE/R;\nSHIFT,R,0 FOR 8,1 FOR 16;\n{wait}\nGOT TERM;" + jobs((0, "WAIT"))
+    assert_figures(text, {"node.GOT.count": 1, "time": 8})
+
+
 def test_a_periodic_create_does_not_drift_over_a_million_periods():
     found = figures("CREATE,0.1,0.1;\nCOLCT(ERROR),TNOW-ROUND(TNOW*10)/10;\nTERM,1000000;")
     # Adding 0.1 a million times is out by 1.3e-6.

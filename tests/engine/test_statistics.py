@@ -33,6 +33,12 @@ def test_kinds_of_observation(kind, mean, variance, least, most, count):
     )
 
 
+@pytest.mark.parametrize(("kind", "means"), [("BETWEEN", (3, 5)), ("FIRST", (1, 3))])
+def test_first_and_between_go_by_each_index_of_a_statistic(kind, means):
+    text = f"ATTRIBUTE,K IN 1..2;\nIN ASSIGN,K=2-MOD(JOB,2);\nCOLCT(X[K]),{kind};\nTERM;" + OBSERVED
+    assert_figures(text, {"colct.X[1].mean": means[0], "colct.X[2].mean": means[1]})
+
+
 def test_no_observations_leave_the_figures_undefined():
     expected = {f"colct.X.{figure}": math.nan for figure in ("mean", "std", "min", "max")}
     assert_figures(

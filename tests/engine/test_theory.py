@@ -219,6 +219,17 @@ def test_priorities_by_cobham(seize):
         assert_estimates(results[f"colct.T[{k}].mean"], mean + wait)
 
 
+@pytest.mark.parametrize(
+    "seize",
+    ["PREEMPT(1)/LOW(CLASS),R;\nPRIORITY/1,LVF(CLASS);", "PREEMPT(LINE[CLASS])/LOW(CLASS),R;"],
+)
+def test_preemptive_resume_priorities_of_three_classes(seize):
+    results = simulate(classes(seize))
+    for k, mean in enumerate(MEANS, 1):
+        expected = (mean + RESIDUALS[k - 1] / (1 - LOADS[k])) / (1 - LOADS[k - 1])
+        assert_estimates(results[f"colct.T[{k}].mean"], expected)
+
+
 def test_preemptive_resume_priorities_of_two_classes():
     results = simulate("""
         RESOURCE/R;
