@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 
 from netsim.diagnostics import Span, error
 from netsim.language.form import Form
@@ -26,7 +27,7 @@ def check_requirement(form: Form) -> None:
         with form.scope.reporting():
             if failures < _MOST_SHOWN and not lowering.constant(asked, "a requirement"):
                 failures += 1
-                place = next(_sources(form, asked), asked.span)
+                place = next(chain(_sources(form, asked), _rows(form, asked)), asked.span)
                 hint = f"{asked.span.source.name}:{asked.span.line} requires {asked.written}"
                 form.scope.report(error(place, message.text, hint))
 
@@ -47,3 +48,10 @@ def _sources(form: Form, term: Term) -> Iterator[Span]:
     elif term.callee not in (*AGGREGATES, "IF"):
         for child in term.children:
             yield from _sources(form, child)
+
+
+def _rows(form: Form, term: Term) -> Iterator[Span]:
+    for value in term.context.bindings.values():
+        key = form.scope.key_of(value)
+        if value.domain and value.domain.table and key is not None:
+            yield value.domain.table.first[value.domain.positions[key]].span

@@ -195,6 +195,19 @@ def test_the_release_history():
     assert results["output.LRU_UTILIZATION[SHOP]"].mean == pytest.approx(6 / 60)
 
 
+def test_a_part_that_has_just_left_the_station_is_coming():
+    lrus = [part("A", repair=10, to_stock=40), part("C", at=3, repair=1)]
+    assert starts(case(lrus, failures="AC A")) == "A1 C1 A2"
+
+
+@pytest.mark.parametrize(("spares", "days"), [(1, 1 + 2), (0, 1 + 3 + 2)])
+def test_a_repair_starts_as_soon_as_its_srus_are_in_stock(spares, days):
+    srus = [part("X", spares=spares, center="", repair=3)]
+    found = figures(case([part("A", diagnosis=1, repair=2)], srus, "AX", "AX"), runs=1)
+    assert found["colct.ON_GROUND.max"] == days + 0.25
+    assert found["activity.SRU_OUTSOURCED[X].mean_time"] == pytest.approx(3)
+
+
 def test_a_condemned_lru_is_replaced_and_takes_its_srus_with_it():
     lrus = [part("A", condemn=1, diagnosis=1, repair=9, replace=5)]
     found = figures(case(lrus, [part("X")], "AX", "AX"), runs=1)
@@ -343,3 +356,19 @@ def test_workcenters_may_be_numbered_with_0_for_outsourcing():
 def test_every_part_may_be_outsourced():
     write("srus", [{**row, "center": ""} for row in read("srus")])
     assert figures(TEXT, runs=1)["output.SRU_UTILIZATION[ELECTRONICS]"] == 0
+
+
+def test_a_repeated_pair_is_refused():
+    rows = read("usage")
+    write("usage", [rows[0], *rows])
+    assert [(found.span.source.path.name, found.span.line) for found in errors(TEXT)] == [
+        ("usage.csv", 3),
+        ("usage.csv", 4),
+    ]
+
+
+def test_no_lru_need_hold_an_sru():
+    Path("rlv/usage.csv").write_text("lru,sru\n")
+    found = figures(TEXT, runs=1)
+    assert found["timst.LRU_TO_REPAIR[TURBOPUMP].max"] == 0
+    assert found["activity.LRU_IN_REPAIR[TURBOPUMP].count"] > 0
