@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
 from netsim.diagnostics import Diagnostic, ModelError, Source, Span, error, raise_limit, warning
@@ -76,6 +77,7 @@ class _Reader:
         if source.path:
             self.program.paths.append(source.path)
             includers = (*includers, source.path.resolve())
+        self.refuse_if_too_long(source)
         found: list[Statement] = []
         lines = _lines(source)
         for code, comment, closed in lines:
@@ -100,6 +102,14 @@ class _Reader:
             else:
                 found.append(statement)
         return found
+
+    def refuse_if_too_long(self, source: Source) -> None:
+        """Counting the lines that surely end a statement is far quicker than parsing them."""
+        most = self.limits.statements
+        if source.text.count(";") > most and not _END_OF_TABLE.search(source.text):
+            ends = re.finditer(r"^[ \t]*(\w[^;\n]*);", source.text, re.M)
+            for end in islice(ends, most, None):
+                self.tally(most + 1, Span(source, *end.span(1)))
 
     def tally(self, statements: int, span: Span) -> None:
         self.count += statements

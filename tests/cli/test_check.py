@@ -51,8 +51,8 @@ def test_it_checks_the_settings_that_a_run_would_have(check):
 
 
 def test_the_hint_of_a_limit_can_be_followed(check):
-    text = "CREATE;\nGOON;\nTERM;"
-    *_, option, value = check(text, "--limit", "statements=2").err.split()
+    text = f"CREATE,,{'(' * 150}1{')' * 150};\nTERM;"
+    *_, option, value = check(text).err.split()
     assert check(text, option, value).status == 0
 
 

@@ -23,6 +23,7 @@ BOMBS = {
     "a label": (f"L[{'(' * 5000}1{')' * 5000}] CREATE;", "--limit nesting="),
     "the runs": (f"GEN,,,,{'(' * 5000}1{')' * 5000};\nCREATE;", "--limit nesting="),
     "nested loops": ("FOR,I IN 1..1;\n" * 1500 + "ENDFOR;\n" * 1500, "--limit nesting="),
+    "a long file": ("GOON;\n" * 600_000, "--limit statements="),
     "a long loop": ("FOR,I IN 1..1E9;\nCREATE;\nENDFOR;", "--limit statements="),
     "loops in loops": (
         "FOR,I IN 1..999;\nFOR,J IN 1..999;\nFOR,K IN 1..999;\nCREATE;\n" + "ENDFOR;\n" * 3,
@@ -85,7 +86,7 @@ def test_an_expression_just_within_the_limit_runs(expression, value):
 @pytest.mark.parametrize(
     ("text", "limit", "low", "high"),
     [
-        (f"CREATE;\nACT,{'ABS(' * 140}TNOW+3{')' * 140};\nTERM;", "nesting", 100, 150),
+        (f"CREATE;\nACT,{'ABS(' * 300}TNOW+3{')' * 300};\nTERM;", "nesting", 100, 400),
         ("CREATE;\nACT,1;\nGOON;\nACT,2;\nTERM;", "statements", 4, 5),
         ("CREATE;\nACT,3;\nTERM;", "file_bytes", 19, 20),
     ],
