@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from netsim.diagnostics import Diagnostic, ModelError, Span, error, raise_limit
 from netsim.language.numerals import decimal_marks, readings
@@ -56,6 +57,8 @@ def table_from(name: str, span: Span, rows: list[Row], *, commas: bool, titled: 
     header, *body = rows
     width = max(_filled(header)) + 1
     refuse_any([problem for row in body for problem in _misfits(name, row, width)])
+    if commas:
+        refuse_any(list(_split_numbers(header, body)))
     columns: dict[str, Row] = {}
     problems = []
     for i, heading in enumerate(header[:width]):
@@ -111,6 +114,19 @@ def _misfits(name: str, row: Row, width: int) -> Iterator[Diagnostic]:
     elif len(row) < width:
         message = f"this row has {len(row)} cell{'s' * (len(row) > 1)}, and needs {width}"
         yield error(row[0].span.through(row[-1].span), message, "keep the comma of an empty cell")
+
+
+def _split_numbers(header: Row, body: list[Row]) -> Iterator[Diagnostic]:
+    """An unquoted 1,234 pushes the cells after it along, and an empty last cell would hide that."""
+    usual = max(len(header), min(map(len, body), default=0))
+    for row in body:
+        pairs = pairwise(row) if len(row) > usual else ()
+        for left, right in pairs:
+            both = left.span.through(right.span)
+            if right.text and readings(both.text):
+                message = "this row has a cell too many, so this may be one number"
+                yield error(both, message, "put it in quotes, or remove the row's last comma")
+                break
 
 
 def _cells(columns: dict[str, Row], commas: bool) -> dict[str, list[Cell]]:

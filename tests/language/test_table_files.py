@@ -114,6 +114,7 @@ def test_encodings(encoding):
         ("a,x\nb,1.2.3\nc,12 34\nd,%\ne,1E999", ["1.2.3", "12 34", "%", "1E999"]),
         ("x\n1.5\n2", [1.5, 2]),
         ("a,x\nb,\uff19\uff0e\uff17\uff15\nc,2\u00b2", [9.75, "2\u00b2"]),
+        ("a,x,y\nb,1,234,\nc,2,5,", [1, 2]),
         ("a,x", []),
     ],
 )
@@ -132,6 +133,7 @@ def test_what_a_cell_is_worth(text, column):
         ("a,x\nb,1,5\nc,2,5", "t.csv:2:5: error: this cell is past the last column"),
         ("x\n1,5\n2,5", "t.csv:2:3: error: this cell is past the last column"),
         ("a,x,y\nb,1,2\nc,1", "t.csv:3:1: error: this row has 2 cells, and needs 3"),
+        ("a,x,y\nb,1,2\nc,1,234,", "t.csv:3:3: error: this row has a cell too many"),
         ("a,X,x\nb,1,2", "t.csv:1:5: error: two columns are named X"),
         ("a,,y\nb,1,2", "t.csv:1:3: error: this column has no name"),
         ('a,x\n"b,1\nc,2', "t.csv:2:1: error: this cell starts with a quote"),
