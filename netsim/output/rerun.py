@@ -16,7 +16,7 @@ from netsim.engine.observers import Observers, Trace, TraceStep
 from netsim.engine.simulation import Simulation
 from netsim.experiment.results import Results
 from netsim.network.declarations import Heading, Meter, Series, Times
-from netsim.network.expressions import Ref, Status
+from netsim.network.expressions import Expression, Ref, Status
 from netsim.network.graph import Network
 from netsim.network.metrics import metric_names, server_groups
 from netsim.network.nodes import Activity
@@ -80,7 +80,7 @@ class _Watched(Simulation):
 def rerun(
     results: Results, hooks: object = None, most_steps: int = 0, sampled: Sequence[str] = ()
 ) -> Rerun:
-    """With `most_steps` it is traced. `sampled` has names such as file.LINE and resource.CREW."""
+    """With `most_steps` it is traced. `sampled` has names such as file.LINE and timst.STOCK."""
     before = results._record.stages[0]
     end = before.values("time")[0]
     network = _counting(before.network)
@@ -146,11 +146,12 @@ def _counting(network: Network) -> Network:
 
 
 def _sampling(network: Network, end: float, sampled: Sequence[str]) -> Network:
-    columns = {}
+    columns: dict[str, Expression] = {}
     for subject in sampled:
         kind, _, name = subject.partition(".")
         ref = Ref((name,), None, network.span)
-        columns[subject] = Status("NNQ" if kind == "file" else "NRUSE", ref)
+        followed = network.persistents[name].value if kind == "timst" else None
+        columns[subject] = followed or Status("NNQ" if kind == "file" else "NRUSE", ref)
         if kind == "resource":
             columns[f"free.{name}"] = Status("NNRSC", ref)
     times = Times(network.start, (end - network.start) / SAMPLES, end)

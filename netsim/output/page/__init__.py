@@ -22,7 +22,8 @@ def as_page(found: Results | Experiment, hooks: object = None) -> str:
         return document(run.full(found, hooks))
     page, network = _outline(found), found._setup.network
     diagram = Section("Network", [Diagram(as_svg(network).decode(), {})])
-    return document(replace(page, sections=[*page.sections, diagram, model_section(network)]))
+    model = model_section(network, "Parameters, before any was varied")
+    return document(replace(page, sections=[*page.sections, diagram, model]))
 
 
 def as_html(found: Results | Experiment) -> str:

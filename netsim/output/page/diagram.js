@@ -6,7 +6,7 @@
   const whole = { width: view.width, height: view.height };
   const inspector = document.getElementById("inspector");
   svg.querySelector("title").remove();
-  svg.style.maxHeight = `min(max(420px, 100vh - 110px), ${1.45 * whole.height}px)`;
+  svg.style.setProperty("--tallest", `${1.45 * whole.height}px`);
 
   function show(x, y, width) {
     const height = (width * whole.height) / whole.width;
@@ -27,6 +27,11 @@
   document.getElementById("zoom-in").addEventListener("click", () => zoom(1.5));
   document.getElementById("zoom-out").addEventListener("click", () => zoom(1 / 1.5));
   document.getElementById("zoom-fit").addEventListener("click", () => show(0, 0, whole.width));
+  const fullScreen = document.getElementById("full-screen");
+  fullScreen.hidden = !document.fullscreenEnabled;
+  fullScreen.addEventListener("click", () =>
+    document.fullscreenElement ? document.exitFullscreen() : svg.closest(".stage").requestFullscreen(),
+  );
   svg.addEventListener("dblclick", (event) => zoom(2, pointAt(event)));
   svg.addEventListener(
     "wheel",

@@ -43,22 +43,25 @@ def _figures(cell: Cell, metrics: Sequence[str]) -> list[Entry]:
 
 def sweep_outline(sweep: Sweep) -> Page:
     cells = Table(
-        "Every combination",
+        "",
         [*sweep.factors, *map(short, sweep.metrics)],
         [[*map(_setting, c.levels.values()), *_figures(c, sweep.metrics)] for c in sweep.cells],
     )
-    top: list[Part] = [
+    left = len(sweep.metrics) - MOST_ANALYSED
+    notes: list[Part] = [
         Words(INTERRUPTED * sweep.interrupted, "warning"),
-        cells,
-        Words(note_on_runs(sweep.runs, sweep._setup.antithetic)),
         *map(Words, sweep.notes),
+        Words(f"The last {counted(left, 'metric')} are not charted." * (left > 0)),
         *_troubles({cell_label(cell): cell for cell in sweep.cells}),
     ]
-    left = len(sweep.metrics) - MOST_ANALYSED
-    top.append(Words(f"The last {counted(left, 'metric')} are not charted." * (left > 0)))
-    sections = [Section(short(m), _analysis(sweep, m)) for m in sweep.metrics[:MOST_ANALYSED]]
+    intervals = Words(note_on_runs(sweep.runs, sweep._setup.antithetic))
+    sections = [
+        Section("Notes", notes),
+        *(Section(short(name), _analysis(sweep, name)) for name in sweep.metrics[:MOST_ANALYSED]),
+        Section("Every combination", [cells, intervals]),
+    ]
     facts = [f"{counted(len(sweep.cells), 'cell')} of {counted(sweep.runs, 'run')}"]
-    return Page(sweep._setup, "Sweep", facts, [Section("Results", top), *sections])
+    return Page(sweep._setup, "Sweep", facts, sections)
 
 
 def _analysis(sweep: Sweep, metric: str) -> list[Part]:
@@ -76,6 +79,7 @@ def _analysis(sweep: Sweep, metric: str) -> list[Part]:
             ]
         ),
         Charts([*charts.main_effects(sweep, metric), *charts.interactions(sweep, metric)]),
+        Words("Bars are 95% confidence intervals." * (ends[0][metric].half_width >= 0)),
     ]
     rows = [
         [
@@ -167,7 +171,7 @@ def optimum_outline(optimum: Optimum) -> Page:
         Words(" ".join(words) * optimum.feasible, "code"),
     ]
     search: list[Part] = [
-        Charts([charts.progress(optimum), *charts.front(optimum)]),
+        Charts([charts.progress(optimum), *charts.front(optimum)], wide=True),
         _trials("Best trade-offs", optimum, optimum.front, judged),
         _trials("Candidates, in the order tried", optimum, optimum.history, judged),
     ]
@@ -211,6 +215,6 @@ def warmup_outline(warmup: Warmup) -> Page:
     parts: list[Part] = [
         Words(INTERRUPTED * warmup.interrupted, "warning"),
         Cards([card]),
-        Charts([*charts.welch(warmup)]),
+        Charts([*charts.welch(warmup)], wide=True),
     ]
     return Page(warmup._setup, "Warm-up", [counted(warmup.runs, "run")], [Section("Result", parts)])

@@ -6,7 +6,7 @@ import base64
 import hashlib
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -89,6 +89,7 @@ class Cards:
 class Charts:
     kind: ClassVar[str] = "charts"
     panels: Sequence[Panel]
+    wide: bool = False
 
     @property
     def images(self) -> list[tuple[str, str]]:
@@ -98,7 +99,8 @@ class Charts:
         return [
             (
                 panel.title,
-                "data:image/svg+xml;base64," + base64.b64encode(panel_svg(panel)).decode(),
+                "data:image/svg+xml;base64,"
+                + base64.b64encode(panel_svg(panel, self.wide)).decode(),
             )
             for panel in self.panels
         ]
@@ -135,6 +137,7 @@ Part = Table | Cards | Charts | Words | Diagram | Listing
 class Section:
     title: str
     parts: Sequence[Part]
+    columns: bool = False
 
 
 @dataclass(frozen=True)
@@ -175,9 +178,9 @@ def sources(network: Network) -> list[Source]:
     return [*dict.fromkeys(span.source for span in spans)]
 
 
-def model_section(network: Network) -> Section:
+def model_section(network: Network, title: str) -> Section:
     rows = [[Entry(name), Entry(f"{value:.10g}", value)] for name, value in network.params.items()]
-    params = Table("Parameters, as they were run", ["Name", "value"], rows)
+    params = Table(title, ["Name", "value"], rows)
     return Section("Model", [*map(Listing, sources(network)), params])
 
 
@@ -208,7 +211,7 @@ def _filled(sections: Iterable[Section]) -> list[Section]:
         contents = (getattr(part, name, True) for name in ("rows", "cards", "panels", "text"))
         return all(contents)
 
-    trimmed = (Section(section.title, [*filter(holds, section.parts)]) for section in sections)
+    trimmed = (replace(section, parts=[*filter(holds, section.parts)]) for section in sections)
     return [section for section in trimmed if section.parts]
 
 

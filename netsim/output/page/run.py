@@ -81,7 +81,10 @@ def _tables(results: Results) -> list[Part]:
 
 
 def brief(results: Results) -> Page:
-    sections = [Section("Summary", _summary(results)), Section("Tables", _tables(results))]
+    sections = [
+        Section("Summary", _summary(results)),
+        Section("Tables", _tables(results), columns=True),
+    ]
     return Page(results._setup, "Simulation report", _facts(results), sections)
 
 
@@ -132,7 +135,7 @@ def full(results: Results, hooks: object) -> Page:
             spread += [heading, Words(more), Charts(found[: runs.MOST_CHARTS])]
     curves = [*runs.levels(results, again)]
     sampled = (
-        f"The fullest files and resources in run 1, sampled at {SAMPLES:,} even steps. Where one "
+        f"Run 1, with its fullest files and resources, at {SAMPLES:,} even steps. Where a value "
         "changes too often to draw, the line is its mean over each hundredth of the run, and the "
         "band its range. A dark line is a capacity, and a dotted one the end of the warm-up."
     )
@@ -148,7 +151,7 @@ def full(results: Results, hooks: object) -> Page:
         network_section(results, again),
         Section("Over time", through_time),
         Section("Histograms", spread),
-        Section("Tables", _tables(results)),
-        model_section(stages[0].network),
+        Section("Tables", _tables(results), columns=True),
+        model_section(stages[0].network, "Parameters, as they were run"),
     ]
     return Page(results._setup, "Simulation report", _facts(results), sections)

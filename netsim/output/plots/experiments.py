@@ -40,24 +40,26 @@ Response = Mapping[Level, Metric | None]
 def _response(
     levels: Sequence[Level],
     curves: Mapping[Level, Response],
-    names: tuple[str, str, str],
+    names: tuple[str, str],
     limits: tuple[float, float] | None,
     axes: Axes,
 ) -> None:
-    """`names` are those of the factor, the metric, and what tells the curves apart."""
+    """`names` are those of the factor and the metric."""
     numeric = not any(isinstance(level, str) for level in levels)
     levels = sorted(levels) if numeric else levels
     places = [float(level) for level in levels] if numeric else [*map(float, range(len(levels)))]
+    span = places[-1] - places[0]
     handles = []
     for number, curve in enumerate(curves.values()):
         means, widths = estimates([curve.get(level) for level in levels])
         style = MARKERS[number] + ("-" if numeric else ":")
+        # Set a little apart, so that their intervals do not hide one another.
+        across = [place + 0.012 * span * (number - (len(curves) - 1) / 2) for place in places]
         handles.append(
-            axes.errorbar(places, means, widths, fmt=style, color=COLOURS[number], elinewidth=1)
+            axes.errorbar(across, means, widths, fmt=style, color=COLOURS[number], elinewidth=1)
         )
     if len(curves) > 1:
-        key(axes, handles, [*curves], names[2])
-    span = places[-1] - places[0]
+        key(axes, handles, [*curves])
     if not numeric or all(b - a > span / 12 for a, b in pairwise(places)):
         labels = [brief(level, 18) for level in levels]
         tilted = sum(map(len, labels)) > 42
@@ -95,7 +97,7 @@ def main_effects(sweep: Sweep, metric: str) -> Iterator[Panel]:
         if ends and (len(sweep.factors[factor]) > 1 or len(factors) == 1):
             curves: dict[Level, Response] = {"": means}
             limits = min(ends), max(ends)
-            draw = partial(_response, sweep.factors[factor], curves, (factor, metric, ""), limits)
+            draw = partial(_response, sweep.factors[factor], curves, (factor, metric), limits)
             yield Panel(f"{'Main effect of' if len(factors) > 1 else 'Response to'} {factor}", draw)
 
 
@@ -124,7 +126,7 @@ def interactions(sweep: Sweep, metric: str) -> Iterator[Panel]:
         }
         title = f"Response to {across}, by {apart}"
         title += f" ({len(shown)} of its {len(levels)} levels)" * (len(shown) < len(levels))
-        names = across, metric, apart
+        names = across, metric
         yield Panel(title, partial(_response, sweep.factors[across], curves, names, None))
 
 
@@ -176,7 +178,7 @@ def progress(optimum: Optimum) -> Panel:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.set_xlabel("runs spent")
 
-    return Panel("Progress of the search", draw, 3)
+    return Panel("Progress of the search", draw, 3.4)
 
 
 def _means(trials: Sequence[Trial], metric: str) -> list[float]:
@@ -207,7 +209,7 @@ def front(optimum: Optimum) -> Iterator[Panel]:
         key(axes, [*shown.values()], [*shown])
         axes.set_xlabel(brief(short(objective)))
 
-    yield Panel(f"{short(other)} against {short(objective)}", draw, 3)
+    yield Panel(f"{short(other)} against {short(objective)}", draw, 3.4)
 
 
 def welch(warmup: Warmup) -> Iterator[Panel]:

@@ -25,7 +25,8 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#3
 MARKERS = "osD^vPX"
 BLUE, ORANGE, GREEN = COLOURS[:3]
 GREY = "#9aa5b1"
-WIDTH, HEIGHT = 4.6, 2.5
+WIDTH, HEIGHT = 4.6, 2.6
+_LEGEND_LETTERS = 80
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,6 @@ def _style() -> Iterator[None]:
         "ytick.labelcolor": MUTED,
         "legend.frameon": False,
         "legend.fontsize": 8.5,
-        "legend.title_fontsize": 8.5,
         "lines.linewidth": 1.5,
         "lines.markersize": 4.5,
         "errorbar.capsize": 2.5,
@@ -93,23 +93,28 @@ def estimates(metrics: Sequence[Metric | None]) -> tuple[list[float], list[float
     return means, widths if any(width > 0 for width in widths) else None
 
 
-def key(axes: Axes, handles: Sequence[Any], labels: Sequence[object], title: str = "") -> None:
-    """A legend beside the chart, where it can hide nothing."""
+def key(axes: Axes, handles: Sequence[Any], labels: Sequence[object]) -> None:
+    """A legend over the chart, where it can hide nothing."""
+    # matplotlib leaves out a label that starts with an underscore.
+    shown = [f" {brief(label, 24)}" for label in labels]
+    needed = sum(len(label) + 6 for label in shown)
     axes.legend(
         handles,
-        # matplotlib leaves out a label that starts with an underscore.
-        [f" {brief(label, 20)}" for label in labels],
-        title=brief(title, 20) or None,
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        handletextpad=0.2,
+        shown,
+        ncols=math.ceil(len(shown) / math.ceil(needed / _LEGEND_LETTERS)),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        handlelength=1.5,
+        handletextpad=0.3,
+        columnspacing=1.2,
         borderaxespad=0.2,
+        borderpad=0.1,
     )
 
 
-def panel_svg(panel: Panel) -> bytes:
+def panel_svg(panel: Panel, wide: bool = False) -> bytes:
     with _style():
-        figure = Figure((WIDTH, panel.height), layout="constrained")
+        figure = Figure((WIDTH * (1.5 if wide else 1), panel.height), layout="constrained")
         panel.draw(figure.subplots())
         return save(figure, ".svg")
 
@@ -132,11 +137,13 @@ def grid(panels: Sequence[Panel], managed: bool = True) -> Figure:
     size = scale * WIDTH * columns, scale * sum(heights)
     with _style():
         figure = _managed(size) if managed else Figure(size, layout="constrained")
-        places = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+        places = figure.add_gridspec(len(heights), columns, height_ratios=heights, hspace=0.08)
         for number, panel in enumerate(panels):
             axes = figure.add_subplot(places[divmod(number, columns)])
             panel.draw(axes)
-            axes.set_title(textwrap.fill(brief(panel.title, 100), 52))
+            legend = axes.get_legend()
+            room = legend.get_window_extent().height * 72 / figure.dpi if legend else 0
+            axes.set_title(textwrap.fill(brief(panel.title, 100), 52), pad=6 + room)
             # Ticks are made on demand, and must be made while the style holds.
             axes.get_xticklabels()
             axes.get_yticklabels()

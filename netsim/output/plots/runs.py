@@ -33,7 +33,7 @@ from netsim.output.rerun import MOST_ROWS, Rerun, Row
 MOST_BARS = 10
 MOST_CURVES = 6
 MOST_CHARTS = 12
-_MOST_STEPS = 160
+_MOST_STEPS = 120
 _WINDOWS = 100
 
 _Array = NDArray[numpy.float64]
@@ -132,8 +132,9 @@ def _histogram(cells: Sequence[tuple[float, float]], width: float, what: str, ax
 
 
 def fullest(figures: Figures) -> list[str]:
-    """The files and resources that are most worth following through time."""
-    return [
+    """The TIMST values, files and resources that are most worth following through time."""
+    followed = [f"timst.{name}" for name in figures.network.persistents][:MOST_CURVES]
+    return followed + [
         f"{kind}.{name}"
         for kind, figure in (("file", "mean_length"), ("resource", "utilization"))
         for name in [*_largest(figures, kind, figure)][:MOST_CURVES]
@@ -146,26 +147,33 @@ def levels(results: Results, again: Rerun) -> Iterator[Panel]:
 
     def draw(kind: str, name: str, axes: Axes) -> None:
         values = numpy.array(again.levels[f"{kind}.{name}"])
-        _level(axes, times, values, ORANGE if kind == "file" else GREEN, filled=True)
+        colour, label = {"file": (ORANGE, "waiting"), "resource": (GREEN, "in use")}.get(
+            kind, (BLUE, "")
+        )
+        _level(axes, times, values, colour, filled=True)
         if kind == "resource":
             capacity = values + again.levels[f"free.{name}"]
             if capacity.max() <= 5 * values.max():
                 _level(axes, times, capacity, INK, filled=False)
         if cleared > times[0]:
             axes.axvline(cleared, color=INK, linewidth=0.8, linestyle=":")
-        axes.set(xlabel="time", ylabel="waiting" if kind == "file" else "in use")
+        axes.set(xlabel="time", ylabel=label)
         axes.set_xlim(times[0], again.end)
-        axes.set_ylim(0, max(axes.get_ylim()[1], 1.05))
-        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        if values.min() >= 0:
+            axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=not (values % 1).any()))
 
-    for subject in again.levels:
+    for subject, samples in again.levels.items():
         kind, _, name = subject.partition(".")
-        if kind in titles:
-            yield Panel(f"{kind.capitalize()} {titles[kind][name]}", partial(draw, kind, name), 1.9)
+        if kind in titles and any(samples) and all(map(math.isfinite, samples)):
+            title = (
+                titles[kind][name] if kind == "timst" else f"{kind.title()} {titles[kind][name]}"
+            )
+            yield Panel(title, partial(draw, kind, name), 1.9)
 
 
 def _level(axes: Axes, times: _Array, values: _Array, colour: str, filled: bool) -> None:
-    """As steps if they can be told apart, and otherwise as the mean and range in each window."""
+    """As steps if they can be told apart, or else, if `filled`, as each window's mean and range."""
     kept = numpy.flatnonzero(numpy.diff(values, prepend=math.nan, append=math.nan)[:-1])
     width = 1.1 if filled else 0.7
     if len(kept) <= _MOST_STEPS:
@@ -173,12 +181,11 @@ def _level(axes: Axes, times: _Array, values: _Array, colour: str, filled: bool)
         axes.stairs(values[kept], edges, baseline=None, color=colour, linewidth=width)
         if filled:
             axes.stairs(values[kept], edges, fill=True, color=colour, alpha=0.18, linewidth=0)
-        return
-    middles = [window.mean() for window in numpy.array_split(times, _WINDOWS)]
-    windows = numpy.array_split(values, _WINDOWS)
-    axes.plot(middles, [window.mean() for window in windows], color=colour, linewidth=width)
-    if filled:
-        lows, highs = ([end(window) for window in windows] for end in (numpy.min, numpy.max))
+    elif filled:
+        middles = [window.mean() for window in numpy.array_split(times, _WINDOWS)]
+        windows = numpy.array_split(values, _WINDOWS)
+        axes.plot(middles, [window.mean() for window in windows], color=colour, linewidth=width)
+        lows, highs = [window.min() for window in windows], [window.max() for window in windows]
         axes.fill_between(middles, lows, highs, step="mid", color=colour, alpha=0.18, linewidth=0)
 
 
