@@ -21,7 +21,8 @@ from netsim.network.graph import Network
 from netsim.network.metrics import metric_names, server_groups
 from netsim.network.nodes import Activity
 
-SAMPLES = 6000
+# A prime, so that the samples do not keep step with a shift or a timetable.
+SAMPLES = 6007
 MOST_ROWS = 20_000
 # No model can give this name.
 _LEVELS = " levels"

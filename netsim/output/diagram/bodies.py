@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from netsim.output.diagram.lettering import LEADING, text_width, wrapped
 from netsim.output.diagram.marks import (
     INK,
-    MUTED,
     Line,
     Mark,
     Point,
@@ -22,6 +21,7 @@ from netsim.output.diagram.marks import (
 _PADDING = 5.0
 _ROOM = 130.0
 _CAPTION = 9.5
+_CAPTION_COLOUR = "#46525e"
 _ROUNDEST = 22.0
 
 
@@ -60,7 +60,7 @@ class Cell:
             indent = 8.0 * self.flush if number else self.indent
             x = left if self.flush else (left + right - text_width(line) - indent) / 2
             if self.caption and not number:
-                marks.append(Text(x, y, self.caption, "start", MUTED, _CAPTION))
+                marks.append(Text(x, y, self.caption, "start", _CAPTION_COLOUR, _CAPTION))
             if line:
                 marks.append(Text(x + indent, y, line, "start"))
         return marks

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from netsim.network.expressions import Constant
-from netsim.network.nodes import Node
+from netsim.network.nodes import Accumulate, Node
 
 _ASSIGNMENT = re.compile(r"(\d+)([-+]?),(.*)")
 
@@ -14,6 +14,10 @@ def card_fields(node: Node) -> dict[str, str]:
     """A field that takes its default has the whole card as its text, and is left out."""
     card = node.origin.span.text
     fields = {name: text for name, text in node.origin.fields if text != card}
+    if "later" in dict(node.origin.fields):
+        counts = {"first": "0" if node.origin.card == "SOU" else "1", "later": "∞", **fields}
+        fields = counts if isinstance(node, Accumulate) else {**fields, "first": ""}
+        fields["releases"] = f"{counts['first']}, then {counts['later']}"
     if fields.get("file") == node.name:
         del fields["file"]
     written = dict.fromkeys(fields.pop("assignments", "").split(", "))

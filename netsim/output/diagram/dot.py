@@ -19,7 +19,7 @@ _SHAPES = {"round": "ellipse", "point": "hexagon", "slant": "parallelogram", "no
 def _quoted(*lines: str) -> str:
     """Graphviz reads backslashes and entities in a label. Text must stay text."""
     escaped = (
-        printable(line).replace("&", "&amp;").replace("\\", "&#92;").replace('"', "&quot;")
+        printable(line).replace("&", "&amp;").replace("\\", "\\\\").replace('"', "&quot;")
         for line in lines
         if line
     )

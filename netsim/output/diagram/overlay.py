@@ -20,7 +20,7 @@ from netsim.output.layout import number
 from netsim.output.rerun import Flows
 
 # One hue that darkens evenly, so that it reads the same in greyscale and to any eye.
-SHADES = ("#fff6e6", "#fee3b4", "#fdc680", "#f9a24c", "#ec7a23")
+SHADES = ("#fff6e6", "#fee6bd", "#fdd094", "#fbb266", "#f3903c")
 THINNEST, THICKEST = 0.8, 5.0
 
 

@@ -54,7 +54,9 @@ class _Painting(Artist):
             if isinstance(mark, Text):
                 text = printable(mark.text)
                 weight = "bold" if mark.bold else "normal"
-                font = FontProperties(font_families(), weight=weight, size=mark.size * points)
+                font = FontProperties(
+                    family=font_families(), weight=weight, size=mark.size * points
+                )
                 width = renderer.get_text_width_height_descent(text, font, False)[0] / scale
                 if width > 1.02 * mark.width:
                     font.set_size(mark.size * points * mark.width / width)

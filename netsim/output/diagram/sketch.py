@@ -38,7 +38,10 @@ class Box:
 
     @property
     def fields(self) -> dict[str, str]:
-        return card_fields(self.node) if self.node.origin.card else dict(self.node.origin.fields)
+        fields = card_fields(self.node) if self.node.origin.card else dict(self.node.origin.fields)
+        if fields.get("title", "").startswith('"'):
+            fields["title"] = fields["title"].strip('"')
+        return fields
 
     @property
     def section(self) -> str:

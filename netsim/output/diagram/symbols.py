@@ -247,6 +247,8 @@ def node_glyph(
         columns.append([Cell(fields["M"], "" if isinstance(node, nodes.Goon) else "M")])
     if "assignments" in fields and not any("assignments" in names for names in symbol.columns):
         columns.append(_column(["assignments"], fields))
+    if "releases" in fields and not isinstance(node, nodes.Accumulate):
+        columns.append(_column(["needs:releases", "save"], fields))
     right = "point" if box.chooses else symbol.right
     least = max(symbol.least, 26) if box.chooses else symbol.least
     shape = body(columns, symbol.left, right, fill or symbol.fill, least)

@@ -9,7 +9,7 @@
   const [play, slider, clock, speed, averages, board] = [
     "play", "slider", "clock", "speed", "averages", "levels",
   ].map((id) => document.getElementById(id));
-  const SHADES = ["#fee3b4", "#fdc680", "#f9a24c", "#ec7a23"];
+  const SHADES = ["#fee6bd", "#fdd094", "#fbb266", "#f3903c"];
   const MOST_DOTS = 8;
   const SECONDS_PER_ACTIVITY = 1.2;
   const SECONDS_PER_HOP = 0.25;

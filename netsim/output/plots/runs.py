@@ -124,7 +124,7 @@ def _histogram(cells: Sequence[tuple[float, float]], width: float, what: str, ax
     for (left, share, sign), limit in zip(ends, (edges[0], edges[-1]), strict=True):
         if share:
             axes.bar(left, share, width, align="edge", color=GREY, edgecolor="white")
-            text = f"{sign}{round(limit, 12) + 0:.6g}"
+            text = f"{sign} {round(limit, 12) + 0:.6g}"
             axes.annotate(text, (left + width / 2, share), ha="center", va="bottom", fontsize=8)
     axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
