@@ -1,0 +1,40 @@
+"""The F-15 model, against the five cases that Lewellen published."""
+
+import csv
+
+import pytest
+from support import ROOT, shared
+
+import netsim
+
+# No figure varies by 2% from run to run, so 20 runs put a mean within 0.5%.
+RUNS = 20
+
+
+@pytest.mark.parametrize(
+    ("scenario", "changes", "published"),
+    [
+        (None, {}, {"SORTIES": 6048, "MISSION_CAPABLE": 15.77, "TURN_TIME": 8.693, "STAFF": 256}),
+        (None, {"RELIABILITY": 2}, {"SORTIES": 6048, "MISSION_CAPABLE": 18.32, "TURN_TIME": 7.324}),
+        ("SURGE", {}, {"SORTIES": 1331, "MISSION_CAPABLE": 12.80}),
+        ("SURGE", {"CREW_OF_ONE": 1}, {"SORTIES": 1355, "MISSION_CAPABLE": 13.10}),
+        (
+            "SURGE",
+            {"RELIABILITY": 4, "REPAIR_FACTOR": 0.33},
+            {"SORTIES": 2364, "MISSION_CAPABLE": 20.18},
+        ),
+    ],
+)
+def test_a_published_case(scenario, changes, published):
+    results = netsim.load("f15").run(RUNS, scenario=scenario, set=changes)
+    assert results.warnings == ()
+    for name, value in published.items():
+        assert results[f"output.{name}"].mean == pytest.approx(value, rel=0.03), name
+
+
+@pytest.mark.parametrize("name", ["systems", "crews", "centers"])
+def test_the_data_are_the_published_data(name):
+    ours, theirs = ROOT / "models" / "f15" / f"{name}.csv", shared(f"studies/f15_{name}.csv")
+    assert list(csv.reader(ours.read_text().splitlines())) == list(
+        csv.reader(theirs.read_text().splitlines())
+    )
