@@ -5,17 +5,28 @@ The names in `__all__` are the library. Everything else in the package is privat
 
 from netsim.diagnostics import ModelError, UsageError
 from netsim.engine.state import Entity, State
-from netsim.experiment.results import Metric, Results
+from netsim.experiment.cells import Cell
+from netsim.experiment.comparison import Comparison
+from netsim.experiment.optimization import Optimum
+from netsim.experiment.results import Interrupted, Metric, Results
+from netsim.experiment.sweep import Sweep
+from netsim.experiment.warmup import Warmup
 from netsim.model import Model, load, parse
 
 __all__ = [
+    "Cell",
+    "Comparison",
     "Entity",
+    "Interrupted",
     "Metric",
     "Model",
     "ModelError",
+    "Optimum",
     "Results",
     "State",
+    "Sweep",
     "UsageError",
+    "Warmup",
     "load",
     "parse",
 ]

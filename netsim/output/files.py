@@ -83,6 +83,10 @@ def writing(name: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if path.exists():
             draft.chmod(stat.S_IMODE(path.stat().st_mode))
         draft.replace(path)
+    except OSError as problem:
+        if problem.filename in (None, str(draft)):
+            problem.filename = str(name)
+        raise
     finally:
         draft.unlink(missing_ok=True)
 

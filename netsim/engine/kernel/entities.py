@@ -136,9 +136,10 @@ class Entities:
 
     @cython.cfunc
     def crowded(self) -> Fault:
+        limit = "entities" if self.room >= self.most else "attribute_values"
         return Fault(
             f"the model holds {self.live:,} entities at once, which is the limit",
-            "look for entities that are made faster than they leave",
+            f"are they made faster than they leave? if not, raise --limit {limit}",
         )
 
     @cython.cfunc

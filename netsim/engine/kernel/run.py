@@ -369,7 +369,7 @@ class Run:
     def endless(self) -> Fault:
         return Fault(
             f"a loop takes no time: {self.most_moves:,} steps were made without the clock moving",
-            "give an activity in the loop a duration, or a condition that ends the loop",
+            "give an activity in it a duration, or end it by a condition, or raise --limit steps",
         )
 
     def whereabouts(self) -> tuple[int, Any]:
