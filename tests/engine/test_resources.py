@@ -209,6 +209,26 @@ def test_a_condition_on_attributes_passes_over_those_it_fails_for():
     assert passing(text, "GOT") == [(1, 2), (1, 3), (2, 1)]
 
 
+KEPT = """
+    VARIABLE,READY=1;
+    RESOURCE/R;
+    WANT AWAIT,R,WHEN(READY>0);
+    GOT  GOON;
+         ACT,2;
+         FREE,R;
+"""
+
+
+def test_a_condition_still_holds_when_the_entity_that_waited_for_it_moves():
+    text = KEPT + "ASSIGN,READY=0;\nACT,3;\nASSIGN,READY=1;\nTERM;"
+    assert passing(text + jobs((0, "WANT"), (1, "WANT")), "GOT") == [(0, 1), (5, 2)]
+
+
+def test_units_freed_for_a_file_with_a_condition_are_kept_for_its_poll():
+    text = KEPT + "ACT,,,WANT;\nINIT,0,6;" + jobs((0, "WANT"), (1, "WANT"))
+    assert passing(text, "GOT") == [(0, 1), (2, 2), (4, 1), (6, 2)]
+
+
 def test_a_newcomer_cannot_use_what_an_entity_just_released_was_promised():
     # Job 2 brings one part and frees a fitter, whose poll releases job 1 for that part.
     text = """
