@@ -54,11 +54,15 @@ class Candidate:
         return len(self.order.outcomes)
 
     def versus(self, other: Candidate) -> tuple[Array, Array]:
-        """The mean and deviation of its scores less the other's, in the runs that both have."""
+        """The mean and deviation of its scores less the other's, in the runs that both have.
+
+        Where their runs are too unlike for pairing to help, all of the other's runs are used.
+        """
         common = min(len(self.scores), len(other.scores))
         mean, deviation = _mean_and_deviation(self.scores[:common] - other.scores[:common])
         rounding = 1e-12 * np.abs(other.mean)
-        mean = np.where(np.isnan(mean), self.mean - other.mean, mean)
+        unlike = np.isnan(mean) | (deviation > self.deviation)
+        mean = np.where(unlike, self.mean - other.mean, mean)
         return np.where(np.abs(mean) > rounding, mean, 0), np.where(
             deviation > rounding, deviation, 0
         )
