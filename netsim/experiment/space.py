@@ -42,7 +42,7 @@ class Axis:
 
 
 class Space:
-    """A cell that is named after its column has its own range in place of the column's."""
+    """A cell that is named as well as its column has its own range in place of the column's."""
 
     def __init__(self, over: Mapping[str, object], family: Family, base: Variant) -> None:
         if not over:
@@ -55,10 +55,13 @@ class Space:
             low, high, whole = _range(name, limits)
             values = family.values(base, name)
             whole = whole and not any(value % 1 > 0 for value in values.values())
-            if not values.keys() <= axes.keys():
+            ranged = {cell: Axis(cell, low, high, whole, value) for cell, value in values.items()}
+            if len(values) > 1:
+                self.members = {k: v for k, v in self.members.items() if v[0] not in values}
+            if len(values) > 1 or not values.keys() <= axes.keys():
                 self.members[name] = list(values)
-            axes |= {cell: Axis(cell, low, high, whole, value) for cell, value in values.items()}
-        self.axes = list(axes.values())
+            axes = ranged | axes if len(values) > 1 else axes | ranged
+        self.axes = [axes[cell] for cells in self.members.values() for cell in cells]
         self.rows = {
             name: tuple(cell.partition("[")[2].rpartition("]")[0] for cell in cells)
             for name, cells in self.members.items()

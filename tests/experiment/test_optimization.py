@@ -93,10 +93,13 @@ def test_a_whole_column_reaches_the_optimum_that_enumeration_gives():
     assert (costs, shortages) == (sorted(set(costs)), sorted(set(shortages), reverse=True))
 
 
-def test_a_cell_can_have_its_own_range():
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_cell_can_have_its_own_range(order):
     model = formulas(STORE, "COST=SUM(P IN PART,P.PRICE*P.SPARES)")
     optimum = model.optimize(
-        {"PART.SPARES": (1, 2), "part[d].spares": (4, 6)}, maximize="COST", runs=1
+        dict([("PART.SPARES", (1, 2)), ("part[d].spares", (4, 6))][::order]),
+        maximize="COST",
+        runs=1,
     )
     assert optimum.set == {"PART.SPARES": (2, 2, 2, 6, 2)}
 
