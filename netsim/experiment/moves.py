@@ -27,6 +27,11 @@ class Move:
             for axis, value in enumerate(point)
         )
 
+    def mark(self, space: Space, point: Point) -> object:
+        """Equal for points that agree in every row that the move touches."""
+        rows = {space.axes[axis].row for axis in self.axes}
+        return self, *(v for axis, v in zip(space.axes, point, strict=True) if axis.row in rows)
+
 
 def moves_in(space: Space) -> list[Move]:
     """Each axis alone; the cells of a row together, or of a column; and everything together."""

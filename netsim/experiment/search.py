@@ -22,6 +22,7 @@ from netsim.experiment.space import Point
 _FIRST_RUNS = 4
 _PATIENCE = 12
 _MOST_ENUMERATED = 400
+_RUINOUS = 1.0  # as a share of a constraint's bound
 # For each number of moves, how many combinations of so many to try.
 _FAR = {1: 1, 2: 4, 3: 3, 4: 2, **dict.fromkeys((5, 6, 8, 12, 16, 24, 32, 48, 64), 1)}
 _NEAR = {1: 2, 2: 1, 3: 1}
@@ -34,6 +35,7 @@ class Search:
         self.random = random.Random(int(field.plan.seed))
         self.moves = moves_in(self.space)
         self.costly: set[Move] = set()
+        self.ruinous: set[object] = set()
         self.explored: set[bytes] = set()
         self.finest = [axis.finest for axis in self.space.axes]
         self.steps = self._widest()
@@ -105,26 +107,38 @@ class Search:
         """Runs are kept back, so that the best of these can have its full number."""
         return self.field.sample(points, self.runs, self.field.full - self.runs)
 
+    def _neighbours(self, centre: Candidate, thorough: bool) -> list[Candidate]:
+        """Unless it is thorough, leaves out moves that raise the cost or were ruinous before."""
+        found: dict[Point, Candidate] = {}
+        for sign in (-1, 1):
+            targets = {
+                move: move.applied(self.space, centre.point, self.steps)
+                for move in self.moves
+                if move.sign == sign and (thorough or move not in self.costly)
+            }
+            marks = {move: move.mark(self.space, point) for move, point in targets.items()}
+            wanted = [p for m, p in targets.items() if thorough or marks[m] not in self.ruinous]
+            found |= {item.point: item for item in self._try([centre.point, *wanted])}
+            for move, point in targets.items():
+                item = self.field.tried.get(point)
+                if item is None or item is centre or not centre.usable:
+                    continue
+                if item.risk > max(centre.risk, 0) + _RUINOUS:
+                    self.ruinous.add(marks[move])
+                if item.usable:
+                    (change, *_), (deviation, *_) = item.versus(centre)
+                    self.costly -= {move}
+                    if abs(change) > deviation:
+                        self.costly.add(move if change > 0 else Move(move.axes, -sign))
+        return [item for item in found.values() if item is not centre]
+
     def _poll(self, centre: Candidate, thorough: bool) -> None:
-        """Unless it is thorough, moves that have been seen to raise the cost are not tried."""
         field = self.field
-        targets = {
-            move: move.applied(self.space, centre.point, self.steps)
-            for move in self.moves
-            if thorough or move not in self.costly
-        }
-        tried = {item.point: item for item in self._try([centre.point, *targets.values()])}
-        others = [item for item in tried.values() if item is not centre]
-        gaps = {item.point: item.versus(centre) for item in others}
-        for move, point in targets.items():
-            if point in gaps:
-                mean, deviation = gaps[point]
-                self.costly -= {move}
-                self.costly |= {move} if mean[0] > deviation[0] else set()
-        entrants = list(tried.values())
+        others = self._neighbours(centre, thorough)
+        entrants = [centre, *others]
         if others and centre.usable:
-            shifts = np.array(list(gaps), dtype=float) - centre.point
-            effects = np.array([mean for mean, _ in gaps.values()])
+            shifts = np.array([item.point for item in others], dtype=float) - centre.point
+            effects = np.array([item.versus(centre)[0] for item in others])
             combined = self._combine(centre, shifts, effects, _FAR)
             entrants += combined
             # Effects do not quite add up. The same moves may mend a combination that overshot.

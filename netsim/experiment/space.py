@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral, Real
 
 from netsim.diagnostics import UsageError
@@ -25,7 +26,7 @@ class Axis:
     whole: bool
     start: float
 
-    @property
+    @cached_property
     def row(self) -> str:
         """Equal for the cells of one row of a table, which tend to act together."""
         return self.name.rpartition("].")[0] or self.name
