@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from netsim.diagnostics import listing
 from netsim.experiment.naming import short
 from netsim.experiment.results import Figures, Record, Results, Setup
 from netsim.experiment.tasks import MOST_RECORDED_ROWS
@@ -16,6 +17,7 @@ from netsim.network.nodes import Filing
 from netsim.output.layout import banner, counted, margin, number, paragraph, table
 
 _BAR = 36
+_MOST_UNUSED = 10
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ TABLES = {
             Column("max", "max_active"),
             Column("at end", "active"),
             Column("count", "count", True),
+            Column("mean time", "mean_time"),
         ),
     ),
     "service": (
@@ -218,6 +221,8 @@ def _tables(figures: Figures) -> Iterator[list[str]]:
 
 def _table(figures: Figures, kind: str, titles: Mapping[str, str]) -> list[str]:
     caption, columns = TABLES[kind]
+    unused = _unused(figures, titles) if kind == "activity" else {}
+    titles = {name: title for name, title in titles.items() if name not in unused}
     header, rows = [caption], [[title] for title in titles.values()]
     for column in columns:
         metrics = [figures[f"{kind}.{name}.{column.figure}"] for name in titles]
@@ -232,7 +237,19 @@ def _table(figures: Figures, kind: str, titles: Mapping[str, str]) -> list[str]:
     main = [
         f"{kind}.{name}.{column.figure}" for name in titles for column in columns if column.interval
     ]
-    return table(header, rows) + _undefined(figures, main)
+    never = paragraph(f"Never used: {listing(unused.values())}." if unused else "")
+    return table(header, rows) + never + _undefined(figures, main)
+
+
+def _unused(figures: Figures, titles: Mapping[str, str]) -> dict[str, str]:
+    """The activities that no entity took, if there are enough of them to crowd the table."""
+    unused = {
+        name: title
+        for name, title in titles.items()
+        if not any(figures.values(f"activity.{name}.max_active"))
+        and not any(figures.values(f"activity.{name}.count"))
+    }
+    return unused if len(unused) > _MOST_UNUSED else {}
 
 
 def _quantiles(figures: Figures, titles: Mapping[str, str]) -> Iterator[list[str]]:

@@ -51,3 +51,11 @@ def test_the_layout_of_json_loses_nothing():
 def test_numbered_nodes_get_a_table_of_passages():
     report = str(netsim.parse("CREATE,1,,,5;\n7 GOON; inspected\nTERMINATE;").run())
     assert report.splitlines()[-1].split() == ["7", "inspected", "5"]
+
+
+def test_many_unused_activities_are_folded_into_a_line():
+    text = "VARIABLE,K IN 1..30;\nCREATE;\nASSIGN,K=2;\nACT/WORK[K],4;\nTERMINATE;"
+    table = str(netsim.parse(text).run()).partition("Activities")[2]
+    assert table.splitlines()[2].split() == ["WORK[2]", "1", "1", "0", "1", "4"]
+    assert table.splitlines()[3].startswith("Never used: WORK[1], WORK[3],")
+    assert table.endswith("and 21 more.")
