@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import pickle
 import threading
 import time
@@ -28,21 +29,22 @@ class Cluster:
         require("distributed", "dask")
         from distributed import Client
 
-        if not address.strip():
-            raise UsageError("the scheduler's address is empty: give one such as tcp://host:8786")
+        _check(address)
         model = parcel(builder, plan)
         self.address = address
         self.token = uuid.uuid4().hex
         self.client: Any
+        # Dask would log a traceback for each connection that breaks. One message of ours is enough.
+        self.log = logging.getLogger("distributed")
+        self.level = self.log.level
+        self.log.setLevel(logging.CRITICAL)
         try:
             self.client = Client(  # type: ignore[no-untyped-call]
                 address, timeout=_SECONDS_TO_CONNECT, set_as_default=False
             )
-        except (OSError, ValueError, TypeError) as problem:
-            raise UsageError(
-                f"cannot reach a dask scheduler at {address}: {problem}; "
-                "its address looks like tcp://host:8786"
-            ) from None
+        except (OSError, TypeError) as problem:
+            self.log.setLevel(self.level)
+            raise UsageError(f"cannot reach a dask scheduler at {address}: {problem}") from None
         # A task's result, unlike scattered data, is made again when its worker is lost.
         self.model = self.client.submit(bytes, model, key=f"netsim-model-{self.token}")
         self.threads, self.counted = 1, -float("inf")
@@ -90,7 +92,21 @@ class Cluster:
         return ModelError(error(None, f"the scheduler at {self.address} was lost", hint))
 
     def close(self) -> None:
-        self.client.close()
+        try:
+            self.client.close()
+        finally:
+            self.log.setLevel(self.level)
+
+
+def _check(address: str) -> None:
+    from distributed.comm.addressing import get_address_host_port
+
+    try:
+        host, port = get_address_host_port(address)
+    except (ValueError, TypeError, NotImplementedError, ImportError):
+        host, port = "", 0
+    if not (host and 0 < port < 2**16):
+        raise UsageError(f"{address!r} is not a scheduler's address: write tcp://HOST:PORT")
 
 
 def _perform(version: str, token: str, model: bytes, task: bytes) -> bytes:

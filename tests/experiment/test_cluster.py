@@ -1,10 +1,12 @@
 """A real dask scheduler and two worker processes, on loopback, in a folder without the model."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 from support import environment
@@ -32,7 +34,7 @@ OUTPUT,STAY=COLCT.STAY.MEAN,UNITS=UNITS;
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address, and the workers' processes."""
+    """The scheduler's address, its process, and the workers'."""
     folder = tmp_path / "elsewhere"
     folder.mkdir()
     processes = []
@@ -49,7 +51,7 @@ def cluster(tmp_path):
         address = json.loads(start("-c", SCHEDULER).stdout.readline())
         workers = [start("-c", WORKER, address) for _ in range(2)]
         assert all(worker.stdout.readline() for worker in workers)
-        yield address, workers
+        yield address, processes[0], workers
     finally:
         for process in processes:
             process.kill()
@@ -79,7 +81,7 @@ asyncio.run(main())
 def test_the_results_are_those_of_a_local_run_though_a_worker_is_killed(
     cluster, tmp_path, monkeypatch
 ):
-    address, workers = cluster
+    address, scheduler, workers = cluster
     monkeypatch.chdir(tmp_path)
     (tmp_path / "parts.csv").write_text("name,hours\nPUMP,1.5\n")
     (tmp_path / "hooks.py").write_text("def userf(sim, code):\n    return 1\n")
@@ -87,7 +89,7 @@ def test_the_results_are_those_of_a_local_run_though_a_worker_is_killed(
     there = {**here, "scheduler": address}
 
     where = netsim.parse("CREATE;\nCOLCT(PID),USERF(1);\nTERMINATE;")
-    hooks = {"userf": lambda sim, code: time.sleep(0.05) or __import__("os").getpid()}
+    hooks = {"userf": lambda sim, code: time.sleep(0.05) or os.getpid()}
     pids = where.run(24, hooks=hooks, scheduler=address)["colct.PID.mean"].values
     assert set(pids) == {worker.pid for worker in workers}
 
@@ -108,7 +110,13 @@ def test_the_results_are_those_of_a_local_run_though_a_worker_is_killed(
 
     search = {"over": {"UNITS": (1, 6)}, "minimize": "UNITS", "subject_to": "STAY<=2", "runs": 12}
     remote, local = model.optimize(**search, **there), model.optimize(**search, **here)
-    assert (remote.history[1:], remote.results) == (local.history[1:], local.results)
+    assert (remote.history, remote.results) == (local.history, local.results)
+
+    def kill_scheduler(done, total):
+        scheduler.kill()
+
+    with pytest.raises(netsim.ModelError, match="was lost"):
+        model._run(replace(plan, runs=10**6, progress=kill_scheduler), Settings())
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
@@ -118,3 +126,9 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         with pytest.raises(netsim.UsageError, match="cannot reach a dask scheduler"):
             netsim.parse("CREATE;\nTERMINATE;").run(2, scheduler=address)
+
+
+@pytest.mark.parametrize("address", ["", "nonsense://x", "tcp://127.0.0.1", "127.0.0.1:99999"])
+def test_what_is_no_address_is_refused_at_once(address):
+    with pytest.raises(netsim.UsageError, match="write tcp://HOST:PORT"):
+        netsim.parse("CREATE;\nTERMINATE;").run(2, scheduler=address)
