@@ -340,3 +340,18 @@ def test_wrapping_loses_nothing(text):
 
 def test_a_list_is_not_parted_inside_brackets_or_quotes():
     assert listed('A=MAX(1,2), B[1,2]=3, C=")," , D') == ["A=MAX(1,2)", "B[1,2]=3", 'C="),"', "D"]
+
+
+def test_runs_of_a_changed_model_are_not_mixed_in():
+    model = netsim.parse(
+        "CREATE,XX(1);\nEND TERMINATE;\nINIT,0,9;\nINTLC,XX(1)=1;\nSIMULATE;\nINTLC,XX(1)=3;\nFIN;"
+    )
+    shown = words(ET.fromstring(drawn(sketch(network_of(model)), "svg", model.run())))
+    assert {"n = 10", "Figures are from the first run, with seed 1."} <= set(shown)
+
+
+def test_a_section_alone_is_shaped_for_a_page():
+    sheet = sheet_of(network_of(netsim.load("f15")), section="Flying")
+    assert_clear(sheet)
+    # Across 170 mm, the 11-pixel letters are of at least 6 points.
+    assert 11 * 170 / sheet.width * 72 / 25.4 >= 6

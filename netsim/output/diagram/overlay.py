@@ -33,12 +33,15 @@ class Overlay:
     @property
     def note(self) -> str:
         results, record = self.results, self.results._record
-        runs = "from 1 run" if results.runs == 1 else f"means over {results.runs} runs"
+        count = record.stages[0].runs
+        first = "the first " * (len(record.stages) > 1)
+        runs = f"from {first or '1 '}run" if count == 1 else f"means over {first}{count} runs"
         changes = [*([f"scenario {record.scenario}"] if record.scenario else []), *record.changes]
         return ", ".join([f"Figures are {runs}", f"with seed {results.seed}", *changes]) + "."
 
     def _mean(self, metric: str) -> float:
-        return self.results[metric].mean
+        """Runs after a SIMULATE that changes the model are of another model, and are left out."""
+        return self.results._record.stages[0][metric].mean
 
     def _total(self, kind: str, names: Iterable[str], figure: str) -> float:
         return sum(self._mean(f"{kind}.{name}.{figure}") for name in names)

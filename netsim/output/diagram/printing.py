@@ -57,7 +57,9 @@ class _Painting(Artist):
                 font = FontProperties(
                     family=font_families(), weight=weight, size=mark.size * points
                 )
-                width = renderer.get_text_width_height_descent(text, font, False)[0] / scale
+                width = mark.width
+                if len(font_families()) == 1 or not text.isascii():
+                    width = renderer.get_text_width_height_descent(text, font, False)[0] / scale
                 if width > 1.02 * mark.width:
                     font.set_size(mark.size * points * mark.width / width)
                     width = mark.width

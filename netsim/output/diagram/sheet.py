@@ -35,9 +35,7 @@ MARGIN = 20.0
 _PADDING = 14.0
 _GAP = 10.0
 _NARROWEST = 560.0
-_SCREEN = 1.6
-# The widths that are tried in turn, until about so many boxes have been laid out.
-_ROOMS = (1000, 1150, 1300, 1450, 1600, 1750, 1900, 2100, 2300, 2600)
+# Widths are tried in turn until about so many boxes have been laid out.
 _EFFORT = 500
 
 # The boxes of each band of each section.
@@ -238,29 +236,46 @@ def _arrangements(sections: Sequence[tuple[str, _Piece]]) -> list[_Piece]:
     return [_framed(columns) for columns in ([panels], *splits[:2])]
 
 
-def _screen(network: _Piece) -> float:
-    """How wide a screen must be to show it at full size."""
-    return max(network.box.width, _SCREEN * (network.box.height + 160), _ROOMS[0])
+@dataclass(frozen=True)
+class _Medium:
+    """What a sheet should fit: its width over its height, and the widths of band that are tried."""
+
+    shape: float
+    rooms: tuple[int, ...]
+
+    def needed(self, network: _Piece) -> float:
+        """How wide it must be to show the network at full size, with a title and a legend."""
+        return max(network.box.width, self.shape * (network.box.height + 160), self.rooms[0])
 
 
-def _best_network(drafter: _Drafter) -> tuple[_Piece, bool]:
-    """The layout that would be largest on a screen, and whether it has connectors."""
+_SCREEN = _Medium(1.6, (1000, 1150, 1300, 1450, 1600, 1750, 1900, 2100, 2300, 2600))
+_PAGE = _Medium(0.85, (700, 800, 900, 1000, 1150, 1300, 1600, 2000))
+
+
+def _best_network(drafter: _Drafter, medium: _Medium) -> tuple[_Piece, bool]:
+    """The layout that would be largest on the medium, and whether it has connectors."""
     area = sum(extent(glyph).width * extent(glyph).height for glyph in drafter.glyphs.values())
     spread = 2.5 if len(drafter.sections) > 1 else 5
-    rooms = [room for room in _ROOMS if room**2 > spread * area] or [_ROOMS[-1]]
+    rooms = [room for room in medium.rooms if room**2 > spread * area] or [medium.rooms[-1]]
     found: dict[_Cut, tuple[float, _Piece, bool]] = {}
     for room in rooms[: max(_EFFORT // max(len(drafter.glyphs), 1), 1)]:
         if (cut := drafter.cut(room)) not in found:
-            network = min(_arrangements(drafter.panels(cut, room)), key=_screen)
+            network = min(_arrangements(drafter.panels(cut, room)), key=medium.needed)
             joins = len(drafter.names)
-            found[cut] = _screen(network) + 30 * joins + 50 * sum(map(len, cut)), network, joins > 0
-        if min(_screen(network) for _, network, _ in found.values()) < 0.8 * room:
+            found[cut] = (
+                medium.needed(network) + 30 * joins + 50 * sum(map(len, cut)),
+                network,
+                joins > 0,
+            )
+        if min(medium.needed(network) for _, network, _ in found.values()) < 0.8 * room:
             break
     return min(found.values(), key=lambda layout: layout[0])[1:]
 
 
 def compose(sketch: Sketch, overlay: Overlay | None, title: str, note: str = "") -> Sheet:
-    network, connectors = _best_network(_Drafter(sketch, overlay))
+    """A whole model is shaped for a screen, and a part of one for a printed page."""
+    medium = _SCREEN if len(sketch.boxes) == len(sketch.whole) else _PAGE
+    network, connectors = _best_network(_Drafter(sketch, overlay), medium)
     width = max(network.box.width, _NARROWEST)
 
     heading: list[Mark] = [

@@ -62,7 +62,7 @@ def _tail(shape: Body) -> Glyph:
     """What makes a Q of a circle."""
     back = 0.293 * min(shape.half_height, 22)
     x, y = shape.half_width - back, shape.half_height - back
-    return replace(_plain(shape), marks=[through((x - 2, y - 2), (x + 7, y + 7), width=2.2)])
+    return replace(_plain(shape), marks=[through((x - 0.5, y - 0.5), (x + 7, y + 7), width=2.2)])
 
 
 def _bars(shape: Body) -> Glyph:
