@@ -32,19 +32,19 @@ Row = list[float | str]
 
 @dataclass(frozen=True)
 class Flows:
-    """How many entities finished each activity and reached each node, since statistics began."""
+    """How many entities took each activity and reached each node, since statistics began."""
 
     network: Network
-    finished: Sequence[float]
+    taken: Sequence[float]
     arrived: Mapping[str, float]
 
     def along(self, place: int, target: str) -> float:
         """Where an activity picks its target, its entities are shared out as the arrivals are."""
         names = self.network.activities[place].target.names
         if len(names) == 1:
-            return self.finished[place]
+            return self.taken[place]
         total = sum(self.arrived[name] for name in names)
-        return self.finished[place] * self.arrived[target] / total if total else 0.0
+        return self.taken[place] * self.arrived[target] / total if total else 0.0
 
 
 @dataclass
@@ -167,9 +167,9 @@ def _flows(network: Network, figures: Mapping[str, float]) -> Flows:
     arrived = {name: figures.get(f"node.{name}.count", 0.0) for name in network.nodes}
     meters = [activity.meter.names if activity.meter else () for activity in network.activities]
     sharing = Counter(name for names in meters for name in names)
-    finished = []
+    taken = []
     for activity, names in zip(network.activities, meters, strict=True):
-        count = sum(figures[f"activity.{name}.count"] for name in names)
+        count = sum(figures[f"activity.{name}.{f}"] for name in names for f in ("count", "active"))
         sharers = max((sharing[name] for name in names), default=0)
         if not sharers:
             count, sharers = arrived[activity.source], len(network.leaving[activity.source])
@@ -182,5 +182,5 @@ def _flows(network: Network, figures: Mapping[str, float]) -> Flows:
                 count = min(count, arrived[activity.source])
             else:
                 count /= sharers
-        finished.append(count)
-    return Flows(network, finished, arrived)
+        taken.append(count)
+    return Flows(network, taken, arrived)

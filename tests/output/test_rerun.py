@@ -79,7 +79,7 @@ THIRD   TERMINATE;
 OUTPUT,BUSY=SERVICE.AT_QUEUE.UTILIZATION;
     """.replace("        QUEUE;", "QUEUE   QUEUE;")
     ).run(1)
-    assert rerun(results).flows.finished == [4, 8, 8]
+    assert rerun(results).flows.taken == [4, 8, 8]
 
 
 def test_a_preempted_entity_stops_and_resumes_where_it_was():
@@ -134,3 +134,10 @@ def test_hooks_with_a_memory_are_found_out():
 
     model = netsim.parse("CREATE;\nACT,USERF(1);\nTERMINATE;")
     assert not replayed(model, hooks=Hooks())[1].faithful
+
+
+def test_an_entity_that_never_arrives_is_not_drawn_on_a_way_that_takes_no_time():
+    text = "CREATE;\nACT/1,,TNOW>0,A;\nACT/1,9,ELSE,B;\nA TERM;\nB TERM;\nINITIALIZE,0,3;"
+    _, _, plan, data = replayed(netsim.parse(text))
+    ((arrow, *_, share),) = moves(data)
+    assert (plan.arrows[arrow].target.label, share) == ("B", 333)

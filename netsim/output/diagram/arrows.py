@@ -28,7 +28,7 @@ from netsim.output.diagram.marks import (
 )
 from netsim.output.diagram.sketch import Arrow
 
-_ROOM = 135.0
+_ROOM = 150.0
 _LONGEST_TITLE = 24
 
 

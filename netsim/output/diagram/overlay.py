@@ -14,7 +14,7 @@ from netsim.network.declarations import Gate
 from netsim.network.expressions import Ref
 from netsim.network.metrics import server_groups
 from netsim.output.diagram.arrows import PENS, Pen
-from netsim.output.diagram.marks import FAINT, WHITE
+from netsim.output.diagram.marks import WHITE
 from netsim.output.diagram.sketch import Arrow, Block, Box, Sketch
 from netsim.output.layout import number
 from netsim.output.rerun import Flows
@@ -129,7 +129,7 @@ class Overlay:
         if not flows or not self.heaviest:
             return pen
         share = min(sum(flows) / self.heaviest, 1.0)
-        colour = "#66788a" if share else FAINT
+        colour = "#66788a" if share else "#aab4be"
         return replace(pen, colour=colour, width=THINNEST + (THICKEST - THINNEST) * share**0.5)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -36,6 +36,7 @@ def details(overlay: Overlay, tables: Tables) -> dict[str, dict[str, Any]]:
     servers: dict[str, list[str]] = defaultdict(list)
     for group in server_groups(network):
         servers[group.node].append(group.name)
+    sharing = Counter(name for a in network.activities if a.meter for name in a.meter.names)
     found = {}
     for box in sketch.boxes:
         node, names = box.node, [member.name for member in box.members]
@@ -56,7 +57,9 @@ def details(overlay: Overlay, tables: Tables) -> dict[str, dict[str, Any]]:
             meters = (network.activities[place].meter for place, _ in arrow.members)
             names = [*dict.fromkeys(name for ref in meters if ref for name in ref.names)]
             title = f"Activity {stem(names[0])}" if names else "Activity"
-            about = f"Finished {number(round(overlay.flow(arrow) or 0))} times in run 1."
+            picks = arrow.activity.target.position is not None
+            roughly = "about " * (picks or any(sharing[name] > 1 for name in names))
+            about = f"Taken {roughly}{number(round(overlay.flow(arrow) or 0))} times in run 1."
             span = arrow.activity.origin.span
             found[arrow.key] = _detail(title, about, span, [tables.of("activity", names)])
     for block in sketch.blocks:

@@ -113,7 +113,9 @@ class _Recorder:
         traveller.ways = tuple(self.ways.get((box, step.subject), ()))
         if not traveller.ways:
             return
-        move = _Move(traveller.ways[0], self.instant, due=step.time + step.amount)
+        # It may never arrive to settle which, and one with no duration cannot take any time.
+        timed = (way for way in traveller.ways if way.activity and way.activity.duration)
+        move = _Move(next(timed, traveller.ways[0]), self.instant, due=step.time + step.amount)
         if step.action == "starts open-ended":
             move.start, move.end, move.due = 0.5, 0.5, None
         elif step.action == "resumes" and earlier:
