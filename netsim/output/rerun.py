@@ -44,7 +44,7 @@ class Flows:
         if len(names) == 1:
             return self.taken[place]
         total = sum(self.arrived[name] for name in names)
-        return self.taken[place] * self.arrived[target] / total if total else 0.0
+        return self.taken[place] * (self.arrived[target] / total if total else 1 / len(names))
 
 
 @dataclass

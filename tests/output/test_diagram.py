@@ -355,3 +355,17 @@ def test_a_section_alone_is_shaped_for_a_page():
     assert_clear(sheet)
     # Across 170 mm, the 11-pixel letters are of at least 6 points.
     assert 11 * 170 / sheet.width * 72 / 25.4 >= 6
+
+
+def test_a_loop_whose_repeats_lead_to_different_labels_has_one_connector():
+    root = picture("""
+FOR,J IN (A,B);
+        CREATE,1;
+        ACT/WORK[J],1,,DO[J];
+ENDFOR;
+SECTION,Jobs;
+DO[A]   TERMINATE;
+DO[B]   TERMINATE,5;
+    """)
+    assert [*map(words, groups(root, "goes"))] == [["DO[J]"]]
+    assert [*map(words, groups(root, "activity"))] == [["1", "WORK[J]"]]

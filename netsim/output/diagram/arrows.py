@@ -82,12 +82,13 @@ def written_on(arrow: Arrow, connected: bool = False) -> dict[str, str]:
     found = {"word": PENS[arrow.kind].word, "name": arrow.cause}
     if not connected and arrow.destination.upper() != arrow.target.label.upper():
         found["to"] = arrow.destination
-    if arrow.repeats and not (activity and "label" in dict(activity.origin.fields)):
+    if arrow.repeats and not arrow.written_label:
         found["to"] = "the next repeat"
     if activity and not activity.implied:
         fields = dict(activity.origin.fields)
         name = fields.get("name", "")
-        if activity.meter and activity.meter.position is None and len(arrow.members) == 1:
+        alone = len(arrow.members) == len(arrow.source.members) == 1
+        if activity.meter and activity.meter.position is None and alone:
             name = activity.meter.name
         if name.isdecimal() and len(activity.origin.comment) <= _LONGEST_TITLE:
             name = f"{name} {activity.origin.comment}".strip()

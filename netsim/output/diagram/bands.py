@@ -34,11 +34,17 @@ def in_flow_order(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> list[Box]:
     for box in boxes:
         if box.node.keyword == "TERMINATE":
             place[box] = -1
-    # So does a queue keep close before what draws on it.
+    order = list(nx.lexicographical_topological_sort(graph, key=place.__getitem__))
+    # So does a queue keep close before the one node that draws on it.
     for arrow in arrows:
-        if arrow.kind == "feed" and arrow.source in place and arrow.target in place:
-            place[arrow.source] = place[arrow.target]
-    return list(nx.lexicographical_topological_sort(graph, key=place.__getitem__))
+        if (
+            arrow.kind == "feed"
+            and arrow.source in graph
+            and [*graph[arrow.source]] == [arrow.target]
+        ):
+            order.remove(arrow.source)
+            order.insert(order.index(arrow.target), arrow.source)
+    return order
 
 
 def _graph(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> nx.DiGraph[Box]:

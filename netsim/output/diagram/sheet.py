@@ -34,7 +34,7 @@ from netsim.output.diagram.symbols import node_glyph
 MARGIN = 20.0
 _PADDING = 14.0
 _GAP = 10.0
-_NARROWEST = 560.0
+_NARROWEST = 680.0
 # Widths are tried in turn until about so many boxes have been laid out.
 _EFFORT = 500
 
@@ -170,17 +170,18 @@ class _Drafter:
         links = [Link(number, place[box]) for number, box in enumerate(arriving)]
         pens = [self.pen([a for a in ways if a.activity] or ways) for ways in arriving.values()]
         datas: list[dict[str, str]] = [{} for _ in pens]
-        # An activity that picks its target needs one connector, however many it may pick.
+        # An activity needs one connector, however many labels its index stands for.
         ways: dict[object, list[Arrow]] = defaultdict(list)
         for arrow in (arrow for box in boxes for arrow in self.leaving[box]):
-            picks = arrow.activity and arrow.activity.target.position and arrow.target not in inside
-            ways[id(arrow.activity) if picks else arrow].append(arrow)
+            joint = arrow.written_label and arrow.target not in inside
+            ways[arrow.statement if joint else arrow].append(arrow)
         for arrows in ways.values():
             first = arrows[0]
             target, leaves = place.get(first.target, len(glyphs)), first.target not in inside
             if leaves:
                 name = self.name(first.target)
-                glyphs.append(connector(first.destination or name, first.target.key))
+                name = first.written_label if len(arrows) > 1 else first.destination or name
+                glyphs.append(connector(name, first.target.key))
             links.append(Link(place[first.source], target, self.label(arrows, leaves)))
             pens.append(self.pen(arrows))
             datas.append({"arrow": " ".join(arrow.key for arrow in arrows)})
@@ -233,7 +234,7 @@ def _arrangements(sections: Sequence[tuple[str, _Piece]]) -> list[_Piece]:
     panels = [_panel(*section) for section in sections]
     splits = [[panels[:n], panels[n:]] for n in range(1, len(panels))]
     splits.sort(key=lambda split: max(sum(p.box.height for p in column) for column in split))
-    return [_framed(columns) for columns in ([panels], *splits[:2])]
+    return [_framed(columns) for columns in ([panels], *splits[:1])]
 
 
 @dataclass(frozen=True)
@@ -261,12 +262,10 @@ def _best_network(drafter: _Drafter, medium: _Medium) -> tuple[_Piece, bool]:
     for room in rooms[: max(_EFFORT // max(len(drafter.glyphs), 1), 1)]:
         if (cut := drafter.cut(room)) not in found:
             network = min(_arrangements(drafter.panels(cut, room)), key=medium.needed)
-            joins = len(drafter.names)
-            found[cut] = (
-                medium.needed(network) + 30 * joins + 50 * sum(map(len, cut)),
-                network,
-                joins > 0,
-            )
+            # Connectors and bands are a price in pixels, and so above all is a box on its own.
+            breaks = sum(50 + 150 * (len(band) == 1) for section in cut for band in section)
+            score = medium.needed(network) + 30 * len(drafter.names) + breaks
+            found[cut] = score, network, bool(drafter.names)
         if min(medium.needed(network) for _, network, _ in found.values()) < 0.8 * room:
             break
     return min(found.values(), key=lambda layout: layout[0])[1:]

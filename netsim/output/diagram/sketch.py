@@ -57,6 +57,7 @@ class Box:
 class Arrow:
     """`kind` is as in the graph. A member is an activity's place in the network, and a target.
 
+    The arrows of one activity to several boxes have the same `statement`.
     The `cause` of a replacement is the activity whose end brings it about.
     """
 
@@ -65,14 +66,19 @@ class Arrow:
     target: Box
     kind: str
     activity: Activity | None
+    statement: Hashable
     members: list[tuple[int, str]] = field(default_factory=list)
     cause: str = ""
     reached: set[str] = field(default_factory=set)
 
     @property
+    def written_label(self) -> str:
+        return dict(self.activity.origin.fields).get("label", "") if self.activity else ""
+
+    @property
     def destination(self) -> str:
         """The label that it leads to, as exactly as can be said. An unlabelled node gives ""."""
-        written = dict(self.activity.origin.fields).get("label", "") if self.activity else ""
+        written = self.written_label
         if self.activity and self.activity.target.position is not None:
             return written
         if len(self.reached) == 1 and self.target.label:
@@ -135,7 +141,9 @@ def sketch(network: Network, expand: bool = False, section: str | None = None) -
 
     def join(source: str, target: str, kind: str, same: Hashable, by: Activity | None) -> Arrow:
         ends = box_of[source], box_of[target]
-        arrow = arrows.setdefault((*ends, same), Arrow(f"a{len(arrows)}", *ends, kind, by))
+        arrow = arrows.setdefault(
+            (*ends, same), Arrow(f"a{len(arrows)}", *ends, kind, by, (ends[0], same))
+        )
         arrow.reached.add(target)
         return arrow
 

@@ -10,7 +10,7 @@ from netsim.diagnostics import Span
 from netsim.network.declarations import Gate
 from netsim.network.metrics import server_groups
 from netsim.output.diagram.overlay import Overlay, subjects_of
-from netsim.output.diagram.sketch import stem
+from netsim.output.diagram.sketch import Arrow, stem
 from netsim.output.diagram.symbols import SYMBOLS
 from netsim.output.layout import number
 from netsim.output.page.parts import Table, file_name
@@ -52,16 +52,19 @@ def details(overlay: Overlay, tables: Tables) -> dict[str, dict[str, Any]]:
             about += f" Reached {number(arrivals)} times in run 1."
         shown = (tables.of(kind, rows) for kind, rows in subjects.items())
         found[box.key] = _detail(box.caption or node.keyword, about, node.origin.span, shown)
+    statements: dict[object, list[Arrow]] = defaultdict(list)
     for arrow in sketch.arrows:
-        if arrow.activity and not arrow.activity.implied:
-            meters = (network.activities[place].meter for place, _ in arrow.members)
+        statements[arrow.statement].append(arrow)
+    for arrows in statements.values():
+        if (activity := arrows[0].activity) and not activity.implied:
+            meters = (network.activities[place].meter for a in arrows for place, _ in a.members)
             names = [*dict.fromkeys(name for ref in meters if ref for name in ref.names)]
             title = f"Activity {stem(names[0])}" if names else "Activity"
-            picks = arrow.activity.target.position is not None
-            roughly = "about " * (picks or any(sharing[name] > 1 for name in names))
-            about = f"Taken {roughly}{number(round(overlay.flow(arrow) or 0))} times in run 1."
-            span = arrow.activity.origin.span
-            found[arrow.key] = _detail(title, about, span, [tables.of("activity", names)])
+            taken = number(round(sum(overlay.flow(arrow) or 0 for arrow in arrows)))
+            roughly = "about " * any(sharing[name] > 1 for name in names)
+            about = f"Taken {roughly}{taken} times in run 1."
+            detail = _detail(title, about, activity.origin.span, [tables.of("activity", names)])
+            found |= {arrow.key: detail for arrow in arrows}
     for block in sketch.blocks:
         first = block.members[0]
         kind = "gate" if isinstance(first, Gate) else "resource"

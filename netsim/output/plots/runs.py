@@ -159,6 +159,7 @@ def levels(results: Results, again: Rerun) -> Iterator[Panel]:
             axes.axvline(cleared, color=INK, linewidth=0.8, linestyle=":")
         axes.set(xlabel="time", ylabel=label)
         axes.set_xlim(times[0], again.end)
+        axes.locator_params(axis="x", nbins=6)
         if values.min() >= 0:
             axes.set_ylim(bottom=0)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=not (values % 1).any()))
