@@ -22,7 +22,7 @@ from netsim.experiment.space import Point
 _FIRST_RUNS = 4
 _PATIENCE = 12
 _MOST_ENUMERATED = 400
-_RUINOUS = 1.0  # as a share of a constraint's bound
+_CLOSE, _RUINOUS = 0.05, 1.0  # as shares of a constraint's bound
 # For each number of moves, how many combinations of so many to try.
 _FAR = {1: 1, 2: 4, 3: 3, 4: 2, **dict.fromkeys((5, 6, 8, 12, 16, 24, 32, 48, 64), 1)}
 _NEAR = {1: 2, 2: 1, 3: 1}
@@ -35,6 +35,8 @@ class Search:
         self.random = random.Random(int(field.plan.seed))
         self.moves = moves_in(self.space)
         self.costly: set[Move] = set()
+        self.helpful: set[Move] = set()
+        self.promising: set[int] = set()
         self.ruinous: set[object] = set()
         self.explored: set[bytes] = set()
         self.finest = [axis.finest for axis in self.space.axes]
@@ -60,7 +62,10 @@ class Search:
         field, stalls, axes = self.field, 0, self.space.axes
         # With many whole numbers to choose, the cheapening moves alone go a long way.
         thorough = always = len(axes) <= 6 or not all(axis.whole for axis in axes)
-        centre = field.best or self._nearest_miss()
+        centre = field.tried.get(self.space.start)
+        # The model's own values are worth mending if they are cheaper, and not far out.
+        if not (centre and centre.risk < _RUINOUS and self._is_ahead(centre)):
+            centre = field.best or self._nearest_miss()
         while stalls < _PATIENCE and not field.exhausted:
             best = field.best
             if centre is None:
@@ -108,13 +113,15 @@ class Search:
         return self.field.sample(points, self.runs, self.field.full - self.runs)
 
     def _neighbours(self, centre: Candidate, thorough: bool) -> list[Candidate]:
-        """Unless it is thorough, leaves out moves that raise the cost or were ruinous before."""
+        """Unless it is thorough, leaves out moves that were ruinous, or only raised the cost."""
         found: dict[Point, Candidate] = {}
+        self.promising.clear()
         for sign in (-1, 1):
             targets = {
                 move: move.applied(self.space, centre.point, self.steps)
                 for move in self.moves
-                if move.sign == sign and (thorough or move not in self.costly)
+                if move.sign == sign
+                and (thorough or move not in self.costly or move in self.helpful)
             }
             marks = {move: move.mark(self.space, point) for move, point in targets.items()}
             wanted = [p for m, p in targets.items() if thorough or marks[m] not in self.ruinous]
@@ -126,11 +133,25 @@ class Search:
                 if item.risk > max(centre.risk, 0) + _RUINOUS:
                     self.ruinous.add(marks[move])
                 if item.usable:
-                    (change, *_), (deviation, *_) = item.versus(centre)
-                    self.costly -= {move}
-                    if abs(change) > deviation:
-                        self.costly.add(move if change > 0 else Move(move.axes, -sign))
+                    self._learn(move, item, centre)
         return [item for item in found.values() if item is not centre]
+
+    def _learn(self, move: Move, item: Candidate, centre: Candidate) -> None:
+        mean, deviation = item.versus(centre)
+        self.costly.discard(move)
+        self.helpful.discard(move)
+        if abs(mean[0]) > deviation[0]:
+            self.costly.add(move if mean[0] > 0 else Move(move.axes, -move.sign))
+        if (self._effect(item, centre, 2)[1:] < 0)[centre.excesses > -_CLOSE].any():
+            self.helpful.add(move)
+        if mean[0] < 0 and item.risk <= max(centre.risk, 0):
+            self.promising.update(move.axes)
+
+    def _effect(self, item: Candidate, centre: Candidate, caution: float = 1) -> Array:
+        """Some standard errors worse than it was seen to be, or luck would be taken for effect."""
+        mean, deviation = item.versus(centre)
+        spread = np.minimum(deviation, np.maximum(item.deviation, centre.deviation))
+        return mean + caution * spread / math.sqrt(len(item.scores))
 
     def _poll(self, centre: Candidate, thorough: bool) -> None:
         field = self.field
@@ -138,7 +159,7 @@ class Search:
         entrants = [centre, *others]
         if others and centre.usable:
             shifts = np.array([item.point for item in others], dtype=float) - centre.point
-            effects = np.array([item.versus(centre)[0] for item in others])
+            effects = np.array([self._effect(item, centre) for item in others])
             combined = self._combine(centre, shifts, effects, _FAR)
             entrants += combined
             # Effects do not quite add up. The same moves may mend a combination that overshot.
@@ -172,7 +193,8 @@ class Search:
             if item.usable and item.risk > 0 and self._is_ahead(item)
             if self._signature(item) not in self.explored
         ]
-        while misses := sorted((item for item in misses if item.usable), key=lambda c: c.risk):
+        while misses := [item for item in misses if item.usable]:
+            misses.sort(key=lambda item: (item.risk, field.gap(item)[0]))
             if misses[0].runs >= field.steady or field.exhausted:
                 return misses[0]
             field.sample([item.point for item in misses[:4]], field.steady, field.full)
@@ -183,10 +205,11 @@ class Search:
         return candidate.scores[: max(_FIRST_RUNS // self.field.plan.group, 1)].tobytes()
 
     def _adapt(self, old: Point, new: Point) -> None:
-        """A step doubles when taken twice in one direction, and halves when not taken."""
+        """A step doubles when taken twice in one direction, and halves when it is of no use."""
         for i, (axis, widest) in enumerate(zip(self.space.axes, self._widest(), strict=True)):
             shift = new[i] - old[i]
-            step = self.steps[i] * (2 if shift * self.heading[i] > 0 else 1 if shift else 0.5)
+            kept = shift or (old != new and i in self.promising)
+            step = self.steps[i] * (2 if shift * self.heading[i] > 0 else 1 if kept else 0.5)
             step = math.floor(step) if axis.whole else step
             self.steps[i] = max(min(step, widest), axis.finest)
             self.heading[i] = shift
