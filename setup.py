@@ -43,6 +43,7 @@ class BuildEngine(build_ext):
                 "-g0",
                 "-Wno-unused-function",
                 "-fno-plt",
+                "-fno-wrapv",
                 "-fno-math-errno",
                 INLINE,
                 "-ffp-contract=off",

@@ -17,6 +17,7 @@ from netsim.network.expressions import Ref
 from netsim.network.flow import distances_to_free
 from netsim.network.grants import grants_by_resource
 from netsim.network.metrics import server_groups
+from netsim.network.polling import indispensable
 
 
 class Hooked(Protocol):
@@ -201,6 +202,8 @@ class Assembly:
             for file in supplier.files:
                 pollers.setdefault(file, []).append(built[name])
         for file, waiting in users.items():
+            if needed := indispensable(waiting):
+                parts.files[file].depend_on(parts.resources[needed])
             conditions = [node.condition for node in waiting if node.condition]
             if not conditions:
                 continue

@@ -15,6 +15,7 @@ from netsim.network import expressions as ir
 from netsim.network.declarations import Seed, Statistic
 from netsim.network.functions import COMPARISONS, UNARY_FUNCTIONS, invalid_draw
 from netsim.network.graph import Network
+from netsim.network.holding import holders_matter
 from netsim.network.metrics import loosely, metric_names
 
 _OPERATIONS: dict[str, Callable[[Sequence[kernel.Expression], Span], kernel.Expression]] = {
@@ -84,8 +85,11 @@ class Parts:
             for name, file in network.files.items()
         }
         self.meters = {name: kernel.Meter(run, name) for name in network.meters}
+        followed = holders_matter(network)
         self.resources = {
-            name: kernel.Resource(run, name, resource.capacity, resource.shift is not None)
+            name: kernel.Resource(
+                run, name, resource.capacity, resource.shift is not None, name in followed
+            )
             for name, resource in network.resources.items()
         }
         self.gates = {

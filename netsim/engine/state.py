@@ -234,7 +234,7 @@ class State:
     def free(self, resource: Name, units: int = 1) -> None:
         self._interfere("free")
         found = self._resource(resource)
-        found.free(self._slot, _whole(units, 0), "HOOK")
+        found.free(self._slot, _whole(units, 0), self._keeper)
         found.poll()
 
     def alter(self, resource: Name, change: int) -> None:

@@ -1,11 +1,11 @@
-"""Checking that what is seized is freed, and that what is closed is opened."""
+"""What entities hold: that what is seized is freed, and that what is closed is opened."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from netsim.diagnostics import Diagnostic, warning
-from netsim.network.expressions import ZERO, Constant
+from netsim.network.expressions import ZERO, Constant, shape
 from netsim.network.flow import sources
 from netsim.network.graph import Network
 from netsim.network.nodes import (
@@ -18,15 +18,56 @@ from netsim.network.nodes import (
     Goon,
     Grant,
     Log,
+    Match,
     Node,
     Open,
+    Preempt,
     Queue,
+    Request,
+    Select,
     Terminate,
 )
 
 
 def _seizing(network: Network) -> list[Await | Grant]:
     return [node for node in network.nodes.values() if isinstance(node, Await | Grant)]
+
+
+def holders_matter(network: Network) -> set[str]:
+    """The resources that can be preempted, or be held by an entity that waits, as in a deadlock."""
+    return {
+        name
+        for node in _seizing(network)
+        for request in node.requests
+        if isinstance(node, Preempt)
+        or network.replacements
+        or _may_wait_with(network, node, request)
+        for name in request.resource.names
+    } | {name for node in network.each(Await) if node.rule for name in network.resources}
+
+
+def _may_wait_with(network: Network, start: Node, request: Request) -> bool:
+    if request.resource.position or not isinstance(request.units, Constant):
+        return True
+    held = shape((request.resource, request.units))
+    pending = list(network.graph.successors(start.name))
+    seen = set(pending)
+    while pending:
+        node = network.nodes[pending.pop()]
+        if isinstance(node, Await | Grant | Select):
+            return True
+        if isinstance(node, Queue):
+            takers = [network.nodes[ref.name] for ref in node.takers]
+            if node.blocks or not (takers and all(isinstance(taker, Match) for taker in takers)):
+                return True
+        if isinstance(node, Free) and any(
+            shape((r.resource, r.units)) == held for r in node.requests
+        ):
+            continue
+        onward = set(network.graph.successors(node.name)) - seen
+        seen |= onward
+        pending += onward
+    return False
 
 
 def never_released(network: Network) -> Iterator[Diagnostic]:

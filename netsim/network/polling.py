@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from netsim.network.expressions import Lookup, Ref, shape
+from netsim.network.expressions import Constant, Lookup, Ref, shape
 from netsim.network.nodes import Await, Node, Preempt
 
 
@@ -43,3 +43,16 @@ def files_in_order(nodes: Iterable[Node], resources: Iterable[str]) -> dict[str,
             for file, name in pairings(node.file, supplier):
                 found.setdefault(name, {})[file] = None
     return {name: tuple(files) for name, files in found.items()}
+
+
+def indispensable(nodes: Iterable[Await]) -> str | None:
+    """The resource of which every entity at these nodes needs a free unit, if there is one."""
+    names = set()
+    for node in nodes:
+        if isinstance(node, Preempt) or len(node.requests) != 1:
+            return None
+        (request,) = node.requests
+        if request.resource.position or not isinstance(request.units, Constant):
+            return None
+        names.add(request.resource.name if request.units.value > 0 else None)
+    return names.pop() if len(names) == 1 else None

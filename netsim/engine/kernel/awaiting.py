@@ -28,6 +28,7 @@ class Request:
     place: object
     resource: Resource
     units: cython.double
+    fixed: cython.bint
 
     def __init__(
         self, run: Run, choice: Choice, amount: Expression, may_be_negative: bool, place: object
@@ -38,6 +39,8 @@ class Request:
         self.may_be_negative = may_be_negative
         self.place = place
         self.resource = cython.cast(Resource, choice.options[0])
+        self.fixed = choice.position is None and amount.is_constant
+        self.units = amount.number if self.fixed else 0.0
 
     @cython.cfunc
     @cython.inline
@@ -48,6 +51,16 @@ class Request:
         if not self.amount.is_constant:
             self.make_whole(e)
         self.resource.claimed = 0.0
+
+    @cython.cfunc
+    @cython.inline
+    def suffices(self) -> cython.bint:
+        return self.units <= self.resource.available.value
+
+    @cython.cfunc
+    @cython.inline
+    def at_hand(self) -> cython.bint:
+        return self.suffices() and not self.resource.postponed
 
     @cython.cfunc
     @cython.inline
@@ -64,7 +77,7 @@ class Request:
     @cython.cfunc
     @cython.inline
     def free(self, e: cython.int, node: Step) -> None:
-        self.resource.free(e, self.units, node.name)
+        self.resource.free(e, self.units, node)
 
     @cython.cfunc
     @cython.inline
@@ -84,6 +97,14 @@ class Request:
             self.run.notice(self.place, "part of a unit", e)
 
 
+@cython.cfunc
+def sole_request(requests: Sequence[Request]) -> Request | None:
+    if len(requests) != 1:
+        return None
+    request: Request = requests[0]
+    return request if request.fixed and request.units > 0.0 else None
+
+
 @cython.cclass
 class Await(Waiting):
     capacity: cython.double
@@ -91,6 +112,7 @@ class Await(Waiting):
     count: cython.int
     gates: list[Choice]
     gate_count: cython.int
+    sole: Request | None  # all that it asks for, where that is some fixed units of one resource
     condition: Expression | None
     patience: Expression | None
     time_out: TimeOut
@@ -109,6 +131,7 @@ class Await(Waiting):
         self.gates = list(gates)
         self.gate_count = len(gates)
         self.condition = condition
+        self.sole = sole_request(requests) if not gates and condition is None else None
 
     def limit_wait(self, patience: Expression, target: Stop | None) -> None:
         self.patience = patience
@@ -182,9 +205,21 @@ class Await(Waiting):
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
+        if self.sole is not None and self.sole.at_hand() and not self.can_block:
+            self.file.entries += 1
+            self.sole.seize(e, self)
+            return self.exit.leave(e)
+        return self.ask(e)
+
+    @cython.cfunc
+    @cython.final
+    def ask(self, e: cython.int) -> cython.int:
         if self.others_blocked():
             return self.turn_away(e, self.file)
-        eligible: cython.bint = self.condition is None or self.condition.value(e) != 0.0
+        if self.sole is None:
+            eligible: cython.bint = self.condition is None or self.condition.value(e) != 0.0
+        else:
+            eligible = self.sole.suffices()
         if eligible and self.available(e) and not self.promised():
             self.file.entries += 1
             self.seize(e)
@@ -205,11 +240,14 @@ class Await(Waiting):
     def serve(self, e: cython.int) -> cython.bint:
         if self.entities.holding[e] and self.run.holdings.suspended(e):
             return self.resume(e)
-        if not self.available(e):
+        if not (self.available(e) if self.sole is None else self.sole.suffices()):
             return False
         self.file.remove(e)
         self.run.calendar.cancel(e)
-        self.seize(e)
+        if self.sole is None:
+            self.seize(e)
+        else:
+            self.sole.seize(e, self)
         self.run.defer(e, self.exit.number)
         return True
 
@@ -290,15 +328,25 @@ class Adjust(Node):
     requests: list[Request]
     count: cython.int
     altering: cython.bint
+    sole: Request | None
 
     def __init__(self, run: Run, exit: Exit, requests: Sequence[Request], altering: bool) -> None:
         Node.__init__(self, run, exit)
         self.requests = list(requests)
         self.count = len(requests)
         self.altering = altering
+        self.sole = None if altering else sole_request(requests)
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
+        if self.sole is None:
+            return self.adjust(e)
+        self.sole.free(e, self)
+        self.sole.poll()
+        return self.exit.leave(e)
+
+    @cython.cfunc
+    def adjust(self, e: cython.int) -> cython.int:
         for i in range(self.count):
             cython.cast(Request, self.requests[i]).work_out(e)
         for i in range(self.count):

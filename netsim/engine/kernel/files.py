@@ -45,6 +45,7 @@ class File(Part):
     sieve: Ranking | None
     passes: Expression
     pollers: list[Watcher]
+    supplier: Watcher | None  # a resource without a free unit of which none of them can go
 
     added: cython.longlong
     entries: cython.longlong
@@ -66,6 +67,7 @@ class File(Part):
         self.sought = None
         self.sieve = None
         self.pollers = []
+        self.supplier = None
         self.screened = self.preempts = False
         self.alike = True
         self.prefer([])
@@ -98,6 +100,9 @@ class File(Part):
         self.rank = rank
         self.passes = passes
         self.sieve = Ranking(self.entities)
+
+    def depend_on(self, resource: Watcher) -> None:
+        self.supplier = resource
 
     def level(self) -> Level:
         return self.length

@@ -23,6 +23,7 @@ class Preempt(Await):
     def preempt_by(
         self, rank: Expression | None, target: Stop | None, time_left: Expression | None
     ) -> None:
+        self.sole = None
         self.rank = rank
         self.target = target
         self.time_left = time_left

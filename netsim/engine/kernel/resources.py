@@ -129,6 +129,8 @@ class Poller(Watcher):
         """Serve whom it can in one file, and say whether the poll goes on to the next."""
         while file.line.first:
             if not file.selective:
+                if file.supplier is self and cython.cast(Resource, self).available.value <= 0.0:
+                    return False
                 e = file.first()
             elif self.spent():
                 break
@@ -170,18 +172,24 @@ class Resource(Poller):
     initial: cython.double
     planned: cython.double
     on_shifts: cython.bint
+    keeps_holders: cython.bint
+    capacity: Level
     in_use: Level
     available: Level
     overtime: Level
     claimed: cython.double
     claimants: Claimants
 
-    def __init__(self, run: Run, name: str, capacity: float, on_shifts: bool) -> None:
+    def __init__(
+        self, run: Run, name: str, capacity: float, on_shifts: bool, keeps_holders: bool
+    ) -> None:
         Poller.__init__(self, run, name)
         self.number = run.holdings.add_resource()
         run.resources.append(self)
         self.initial = capacity
         self.on_shifts = on_shifts
+        self.keeps_holders = keeps_holders
+        self.capacity = Level(run, capacity)
         self.claimants = Claimants(run)
         self.in_use = Level(run)
         self.available = Level(run, capacity)
@@ -236,29 +244,36 @@ class Resource(Poller):
     @cython.cfunc
     @cython.inline
     def supply(self, units: cython.double) -> None:
-        self.available.add(units)
-        if self.available.value < 0.0 or self.overtime.value > 0.0:
-            self.overtime.add(max(-self.available.value, 0.0) - self.overtime.value)
+        before = self.available.value
+        self.available.jump(units)
+        if before < 0.0 or self.available.value < 0.0:
+            self.work_overtime()
+
+    @cython.cfunc
+    def work_overtime(self) -> None:
+        self.overtime.add(max(-self.available.value, 0.0) - self.overtime.value)
 
     @cython.cfunc
     @cython.inline
     def seize(self, e: cython.int, units: cython.double, node: Step) -> None:
         if units > 0.0:
             self.use(units)
-            self.run.holdings.add(e, self.number, units, node.number)
+            if self.keeps_holders:
+                self.run.holdings.add(e, self.number, units, node.number)
             if self.run.tracing:
                 self.run.trace(e, node.name, "seizes", self.name, units)
 
     @cython.ccall
     @cython.inline
-    def free(self, e: cython.int, units: cython.double, where: str) -> None:
+    def free(self, e: cython.int, units: cython.double, node: Step) -> None:
         """The caller polls afterwards."""
         if units > self.in_use.value:
             raise self.overfreed(units)
         self.use(-units)
-        self.run.holdings.give_up(e, self.number, units, self.in_use.value)
+        if self.keeps_holders:
+            self.run.holdings.give_up(e, self.number, units, self.in_use.value)
         if self.run.tracing:
-            self.run.trace(e, where, "frees", self.name, units)
+            self.run.trace(e, node.name, "frees", self.name, units)
 
     @cython.cfunc
     def overfreed(self, units: cython.double) -> Fault:
@@ -276,6 +291,7 @@ class Resource(Poller):
         if self.planned < 0.0 and not self.on_shifts:
             self.run.notice(place, "capacity below zero", e)
             self.planned = 0.0
+        self.capacity.add(max(self.planned, 0.0) - before)
         self.supply(max(self.planned, 0.0) - before)
         if self.run.tracing:
             self.run.trace(e, where, "alters", self.name, max(self.planned, 0.0))
@@ -284,16 +300,16 @@ class Resource(Poller):
     def report(self) -> None:
         run = self.run
         run.put(max(self.planned, 0.0))
-        run.put(self.in_use.mean() + self.available.mean())
+        run.put(self.capacity.mean())
         run.put(self.in_use.mean())
         run.put(self.in_use.deviation())
         run.put(self.in_use.most)
         run.put(self.in_use.value)
-        run.put(self.available.mean())
+        run.put(self.capacity.mean() - self.in_use.mean())
         run.put(self.available.least)
         run.put(self.available.most)
-        idle = self.available.total() + self.overtime.total()
-        run.put(ratio(self.in_use.total(), self.in_use.total() + max(idle, 0.0)))
+        present = self.capacity.total() + self.overtime.total()
+        run.put(ratio(self.in_use.total(), max(present, self.in_use.total())))
 
 
 @cython.final

@@ -58,6 +58,12 @@ class Level(Part):
         self.area += piece
         self.squares += piece * self.value
         self.since = self.run.now
+        self.jump(change)
+
+    @cython.cfunc
+    @cython.inline
+    def jump(self, change: cython.double) -> None:
+        """For a level whose area is not wanted."""
         self.value += change
         if change > 0.0:
             self.most = max(self.most, self.value)
