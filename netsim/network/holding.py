@@ -35,15 +35,16 @@ def _seizing(network: Network) -> list[Await | Grant]:
 
 def holders_matter(network: Network) -> set[str]:
     """The resources that can be preempted, or be held by an entity that waits, as in a deadlock."""
+    # A victim waits with whatever else it holds, and a rule in Python may seize anything.
+    if network.replacements or any(isinstance(n, Preempt) or n.rule for n in network.each(Await)):
+        return set(network.resources)
     return {
         name
         for node in _seizing(network)
         for request in node.requests
-        if isinstance(node, Preempt)
-        or network.replacements
-        or _may_wait_with(network, node, request)
+        if _may_wait_with(network, node, request)
         for name in request.resource.names
-    } | {name for node in network.each(Await) if node.rule for name in network.resources}
+    }
 
 
 def _may_wait_with(network: Network, start: Node, request: Request) -> bool:
