@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+# Which limit bounds the index of each numbered array.
+INDEX_LIMITS = {"ATRIB": "attributes", "XX": "variables"}
+
 
 @dataclass(frozen=True)
 class Limits:

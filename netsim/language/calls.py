@@ -12,6 +12,7 @@ from netsim.language.loops import AGGREGATES
 from netsim.language.reader import not_built
 from netsim.language.references import refer
 from netsim.language.values import Term, Value, site_of
+from netsim.limits import INDEX_LIMITS
 from netsim.network.expressions import (
     Attribute,
     Constant,
@@ -157,8 +158,7 @@ def _conditional(lowering: Lowering, term: Term) -> Value:
 
 
 def numbered(lowering: Lowering, name: str, index: Term, term: Term) -> Attribute | Variable:
-    limits = lowering.scope.limits
-    limit = Constant(float(limits.attributes if name == "ATRIB" else limits.variables))
+    limit = Constant(float(getattr(lowering.scope.limits, INDEX_LIMITS[name])))
     kind = Attribute if name == "ATRIB" else Variable
     return kind(name, _ordinal(lowering, index, limit, name), term.span)
 
@@ -166,7 +166,10 @@ def numbered(lowering: Lowering, name: str, index: Term, term: Term) -> Attribut
 def _ordinal(lowering: Lowering, term: Term, limit: Expression, what: str) -> Expression:
     index = lowering.number(term)
     if isinstance(index, Constant) and isinstance(limit, Constant):
-        return Constant(lowering.whole(term, f"the index of {what}", 1, limit.value) - 1.0)
+        raisable = INDEX_LIMITS.get(what, "")
+        return Constant(
+            lowering.whole(term, f"the index of {what}", 1, limit.value, raisable) - 1.0
+        )
     return Ordinal(index, limit, what, term.span)
 
 

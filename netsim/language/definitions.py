@@ -257,7 +257,8 @@ class Definitions:
             return
         row = float(self.lowering.whole(size[0], "the row", 1))
         used = sum(length for _, length in rows.values())
-        length = self.lowering.whole(size[1], "the length", 1, self.scope.limits.variables - used)
+        room = self.scope.limits.variables - used
+        length = self.lowering.whole(size[1], "the length", 1, room, "variables")
         start, earlier = rows.setdefault(row, (used, length))
         if earlier != length:
             size[1].fail(f"this row already has {earlier} values", "keep its length")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from netsim.diagnostics import ModelError, Span, error, listing, suggestion
+from netsim.diagnostics import ModelError, Span, error, listing, raise_limit, suggestion
 from netsim.language.folding import operate
 from netsim.language.formulas import Formulas
 from netsim.language.scope import Scope, Stored, member_name
@@ -36,6 +36,7 @@ class Lowering:
         self.calls = calls
         self.compared: set[tuple[Domain | None, Domain]] = set()
         self.blamed: set[Span | None] = set()
+        self.refused: set[str] = set()  # PARAMs whose fault has been told
         self.formulas = Formulas(scope, self.value)
 
     def value(self, term: Term) -> Value:
@@ -92,10 +93,13 @@ class Lowering:
             )
         return expression.value
 
-    def whole(self, term: Term, what: str, least: int, most: float = 1e15) -> int:
+    def whole(self, term: Term, what: str, least: int, most: float = 1e15, limit: str = "") -> int:
+        """`limit` names the one of the Limits that `most` comes from, if any does."""
         value = self.constant(term, what)
         if not least <= value <= most or abs(value - round(value)) > 1e-9:
             limits = f"from {least}" + (f" to {most:,.0f}" if most < 1e15 or value > most else "")
+            if limit and value > most:
+                limits += f", {raise_limit(limit, getattr(self.scope.limits, limit))}"
             span = next((cell.span for cell in self.value(term).cells), term.span)
             raise ModelError(
                 error(span, f"{what} is {value:.10g}", f"it must be a whole number {limits}")
@@ -154,7 +158,7 @@ class Lowering:
     def param(self, name: str, span: Span) -> float:
         scope = self.scope
         if name not in scope.params:
-            if name in scope.doubtful and name not in scope.pending:
+            if name in self.refused or (name in scope.doubtful and name not in scope.pending):
                 raise ModelError
             if name in scope.resolving:
                 raise ModelError(
@@ -167,6 +171,9 @@ class Lowering:
             scope.resolving.append(name)
             try:
                 scope.params[name] = self.constant(scope.pending[name], f"PARAM {name}")
+            except ModelError:
+                self.refused.add(name)
+                raise
             finally:
                 scope.resolving.pop()
         return scope.params[name]

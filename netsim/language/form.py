@@ -125,10 +125,16 @@ class Form:
         return self.attempt(lambda term: self.lowering.constant(term, what), term, default)
 
     def whole(
-        self, term: Term | None, what: str, least: int, default: T, most: float = 1e9
+        self,
+        term: Term | None,
+        what: str,
+        least: int,
+        default: T,
+        most: float = 1e9,
+        limit: str = "",
     ) -> int | T:
         def read(term: Term) -> int | T:
-            return self.lowering.whole(term, what, least, most)
+            return self.lowering.whole(term, what, least, most, limit)
 
         return self.attempt(read, term, default)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 
+from netsim.diagnostics import ModelError, raise_limit
 from netsim.language.scope import RESERVED, Scope
 from netsim.language.syntax import Syntax
 from netsim.language.values import Context, Term, Value, mentions, site_of
@@ -37,6 +38,8 @@ class Formulas:
         self.named: dict[str, Formula] = {}
         self.in_use: list[str] = []
         self.known: dict[object, Value] = {}
+        self.refused: set[str] = set()
+        self.uses: dict[str, int] = {}
 
     def define(self, field: Term) -> None:
         if field.kind != "assignment":
@@ -77,23 +80,51 @@ class Formulas:
         key = (name, self.scope.in_output, *map(_identity, body.context.bindings.values()))
         if key in self.known:
             return self.known[key]
+        if name in self.refused:
+            raise ModelError
         self.in_use.append(name)
         try:
-            value = self.value(body)
-        except RecursionError:
-            head.fail(f"{name} is nested too deep", _SPLIT)
+            value = self.worked_out(head, body)
+        except ModelError:
+            # A fault is sought in every term, so one at the bottom would be met by every path.
+            self.refused.add(name)
+            raise
         finally:
             self.in_use.pop()
-        size, depth = _extent(value.expression, {})
-        if depth > 2 * self.scope.limits.nesting:
-            head.fail(f"{name} is nested too deep", _SPLIT)
-        if size > self.scope.limits.statements:
-            head.fail(f"{name} is too large when it is written out", _SPLIT)
+            if not self.in_use:
+                self.refused.clear()
         self.scope.expand(1, term.span)
         # Each place that draws has a stream of its own, so a draw cannot be shared.
         if not any(isinstance(part, Draw) for part in walk(value.expression)):
             self.known[key] = value
         return value
+
+    def worked_out(self, head: Term, body: Term) -> Value:
+        name, most = head.name, self.scope.limits.statements
+        too_large = f"{name} is too large when it is written out"
+        hint = f"{_SPLIT}, {raise_limit('statements', most)}"
+        try:
+            if self.uses_in(head.syntax) > most:
+                head.fail(too_large, hint)
+            value = self.value(body)
+        except RecursionError:
+            head.fail(f"{name} is nested too deep", _SPLIT)
+        size, depth = _extent(value.expression, {})
+        if depth > 2 * self.scope.limits.nesting:
+            head.fail(f"{name} is nested too deep", _SPLIT)
+        if size > most:
+            head.fail(too_large, hint)
+        return value
+
+    def uses_in(self, syntax: Syntax) -> int:
+        """How many formulas it takes to write this out. Counting them is quicker than doing it."""
+        name = syntax.text
+        if syntax.kind != "name" or name not in self.named:
+            return sum(self.uses_in(child) for child in syntax.children if child)
+        if name not in self.uses:
+            self.uses[name] = 0  # in case it uses itself
+            self.uses[name] = 1 + self.uses_in(self.named[name].body)
+        return self.uses[name]
 
     def argument(self, term: Term, uses: int) -> Value:
         value = self.value(term)

@@ -105,7 +105,7 @@ def _queue(draft: Draft) -> nodes.Node:
     form = draft.form
     initial, capacity, overflow = form.take("initial", "capacity", "overflow", more=True)
     room = form.whole(capacity, "the capacity", 0, draft.filing.get("capacity", math.inf), 1e30)
-    count = form.whole(initial, "the initial number", 0, 0, form.scope.limits.entities)
+    count = form.whole(initial, "the initial number", 0, 0, form.scope.limits.entities, "entities")
     if count and draft.filing["file"].position is not None:
         form.refuse(initial, "a queue with several files cannot start with entities", "CREATE them")
     rest = [term for term in form.fields[3:] if term]

@@ -98,7 +98,7 @@ class Statistics:
         if term is None:
             return None
         cells, low, width = parts_of(term, 3, "cells/low/width")
-        count = form.whole(cells, "the number of cells", 0, 0, self.scope.limits.cells)
+        count = form.whole(cells, "the number of cells", 0, 0, self.scope.limits.cells, "cells")
         size = form.constant(width, "the width of a cell", 1.0)
         if count and size <= 0:
             form.refuse(width, f"the width of a cell is {size:g}", "it must be above 0")
