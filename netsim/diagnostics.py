@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 _SHOWN_COLUMNS = 100
+_COMMENT_LINE = re.compile(r"(?<=\n)[^\S\n]*;.*")
 _UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -50,6 +51,12 @@ class Span:
     @property
     def text(self) -> str:
         return self.source.text[self.start : self.end]
+
+    @property
+    def code(self) -> str:
+        """The text, with blanks in place of any comment line that a statement runs across."""
+        text = self.text
+        return _COMMENT_LINE.sub(lambda line: " " * len(line[0]), text) if ";" in text else text
 
     @property
     def line(self) -> int:

@@ -57,6 +57,7 @@ def _from_slam(program: Program, lowered: Lowered) -> Iterator[Printed]:
     done = 0
     for statement in program.statements:
         yield from _comments(text[done : text.rfind("\n", 0, statement.span.start) + 1])
+        yield from _comments("".join(re.findall(r"^\s*;.*\n", statement.span.text, re.M)))
         done = text.index("\n", statement.span.end) + 1
         if statement.keyword == "LIMITS" and not hooked:
             yield from [Printed(comment=f" {statement.comment}")] * bool(statement.comment)
@@ -71,7 +72,7 @@ def _from_slam(program: Program, lowered: Lowered) -> Iterator[Printed]:
             and not any(fields[1:2])
         ):
             # With no title, a statistic is named for its value as it is written.
-            respelled[fields[0].span] = " ".join(fields[0].span.text.split())
+            respelled[fields[0].span] = " ".join(fields[0].span.code.split())
         yield printed(replace(statement, fields=tuple(fields)), respelled)
     yield from _comments(text[done:])
 

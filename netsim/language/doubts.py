@@ -63,7 +63,7 @@ def _bare_alternatives(statement: Statement) -> Iterator[Diagnostic]:
         if item.kind == "binary" and item.text == "OR":
             left, right = item.children
             if left and right and left.text in COMPARISONS and right.kind == "number":
-                subject = left.children[0].span.text if left.children[0] else ""
+                subject = left.children[0].span.code if left.children[0] else ""
                 yield warning(
                     right.span,
                     f"{right.text} is compared with nothing, and is true unless it is 0",

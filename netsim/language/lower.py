@@ -104,6 +104,10 @@ def _stages(
         if statement.keyword == "SIMULATE":
             yield list(so_far) if changed else None
             changed = first = False
+        elif not first and statement.keyword in ("GEN", "NETWORK"):
+            message = "a second model starts here, and a file holds only one"
+            found.append(error(statement.span, message, "move the rest to a file of its own"))
+            break
         elif not first and statement.keyword not in (*BETWEEN_RUNS, ""):
             hint = f"move it above SIMULATE; only {listing(BETWEEN_RUNS[:-1])} can"
             found.append(
@@ -249,7 +253,7 @@ class _Stage:
     def declare_spare_files(self) -> None:
         """Hooks may use any file that LIMITS allows, whether or not a node does."""
         hooked = self.each("EVENT", "ENTER") or any(
-            re.search("USERF", f.span.text, re.I) for f in self.forms
+            re.search("USERF", f.span.code, re.I) for f in self.forms
         )
         registry = self.scope.things["file"]
         for form in self.each("LIMITS") if hooked else []:

@@ -122,7 +122,7 @@ def parse_fields(keyword: str, span: Span, lead: str = "") -> list[Syntax]:
 
     Gives a `bracket` and a `tag` where the text has them, then a `field` with one child for each.
     """
-    prefix, text = f"{keyword} {lead}", lettered(span.text)
+    prefix, text = f"{keyword} {lead}", lettered(span.code)
     if keyword in ("AWAIT", "PREEMPT", "FREE"):
         text = _IDLE_SLASH.sub(" ", text)
     with _builder_in_use:

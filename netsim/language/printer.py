@@ -94,7 +94,7 @@ class _Writer:
                 return f"{self.function(parts[0])}({','.join(parts[1:])})"
             case kind if kind in _SEPARATORS:
                 return _SEPARATORS[kind].join(parts).rstrip(",/")
-        return " ".join(syntax.span.text.split())
+        return " ".join(syntax.span.code.split())
 
     def function(self, name: str) -> str:
         fitting = [full for full in DISTRIBUTIONS if len(name) >= 3 and full.startswith(name)]

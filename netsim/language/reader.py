@@ -29,6 +29,7 @@ _HEAD = re.compile(
 )
 _END_OF_TABLE = re.compile(r"END\s*TAB[A-Z]*", re.I)
 _UNFINISHED = re.compile(r"(?:[-+*/(\[=<>]|\b(?:AND|OR|WHERE)\.?)$", re.I)
+_NEXT_CODE = re.compile(r"^[^\S\n]*([^;\s][^;\n]*)", re.M)
 _MOST_UNREADABLE = 50
 
 
@@ -89,6 +90,8 @@ class _Reader:
             titled, last = not closed and _has_title(code.text), code.text
             while not closed and _continues(last, titled):
                 more, comment, closed = next(lines, (code, comment, True))
+                if closed and not more.text and _goes_on_after(more):
+                    more, comment, closed = next(line for line in lines if line[0].text)
                 code, last = (code.through(more), more.text) if more.text else (code, last)
             statement = self.statement(code, comment)
             self.tally(1, code)
@@ -274,6 +277,19 @@ def _has_title(code: str) -> bool:
 
 def _continues(line: str, titled: bool) -> bool:
     return line.endswith(",") or (not titled and _UNFINISHED.search(line[-8:]) is not None)
+
+
+def _goes_on_after(comment: Span) -> bool:
+    """Whether the next line of code cannot start a statement. If it can, a lone `;` is an end."""
+    found = _NEXT_CODE.search(comment.source.text, comment.start)
+    if found is None:
+        return False
+    line = lettered(found[1])
+    head = _HEAD.match(line)
+    if head is None or re.match(r"\w+\s*(\([^=,]*\)|\[[^=]*\])?\s*=", line):
+        return True
+    words = (head["split"] or head["word"], head["label"] or "")
+    return not any(keyword_for("".join(word.split())) for word in words if word)
 
 
 def _name_sites(statements: list[Statement]) -> None:

@@ -101,7 +101,7 @@ def missing_separator(keyword: str, span: Span) -> Diagnostic:
 
 def unreadable_fields(keyword: str, span: Span, at: int | None) -> Diagnostic:
     """For the text after a keyword. Parsing stopped at `at`, or with None ran out of text."""
-    text = span.text
+    text = span.code
     at = len(text.rstrip()) if at is None else at
     found = re.compile(r"\w+|\.[A-Za-z]+\.|[<>]=?|.|$", re.S).match(text, at)
     word = found[0] if found else ""

@@ -87,7 +87,7 @@ class Term:
 
     @property
     def written(self) -> str:
-        return " ".join(self.syntax.span.text.split())
+        return " ".join(self.syntax.span.code.split())
 
     @property
     def name(self) -> str:

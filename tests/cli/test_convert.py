@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 from support import command, shared
@@ -87,3 +88,10 @@ def test_nothing_is_written_when_it_refuses(text, output, status, message, tmp_p
     done = command("convert", "old.dat", "-o", output, cwd=tmp_path)
     assert (done.returncode, message in done.stderr) == (status, True)
     assert [path.read_text() for path in tmp_path.iterdir()] == [text]
+
+
+def test_a_comment_inside_a_statement_is_kept_above_it(cli):
+    Path("old.dat").write_text("CREATE;\nACT,MAX(1,\n; the longer\n2);\nTERM;\n")
+    text = cli("convert", "old.dat", "-o", "-").out
+    assert text.index("; the longer") < text.index("MAX(1,2)")
+    assert netsim.parse(text).run()["time"].mean == 2

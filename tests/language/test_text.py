@@ -99,3 +99,27 @@ def test_a_stream_that_is_seeded_again_repeats_in_every_run(seeds):
     )
     assert len(set(results["colct.A.mean"].values)) == 1
     assert len(set(results["colct.B.mean"].values)) == 2
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "ASSIGN,A=1,\n; a comment, with ( and ;\n\n  ; another\nXX(1)=2;\nACT,A+XX(1);",
+        "ASSIGN,A=1,\n; TERMS starts as TERMINATE does\nTERMS=2;\nACT,A+TERMS;",
+        "ACT,MAX(1,\n;\n2)+\n ; and one more\n1;",
+        "ACT,3,\n;\nGOON;",
+        "ACT,3,\n; this ends it\nNEXT GOON;",
+    ],
+)
+def test_a_statement_goes_on_across_comments_unless_another_follows(rest):
+    assert figures(f"VARIABLE,A,TERMS;\nCREATE;\n{rest}\nTERM;")["time"] == 3
+
+
+def test_a_comment_inside_a_value_is_no_part_of_its_name():
+    found = figures("CREATE;\nCOLCT,MAX(1,\n; or\n2);")
+    assert found["colct.MAX(1, 2).mean"] == 2
+
+
+@pytest.mark.parametrize("resets", ["/2", "/", "Y/,,Y", ",/"])
+def test_parts_of_initialize_may_be_empty(resets):
+    assert figures(f"CREATE,1;\nTERM;\nINIT,0,100/4,{resets};")["time"] == 25
