@@ -37,12 +37,16 @@ class TraceStep:
 
 @dataclass(frozen=True)
 class Trace:
-    """`nodes` limits it to steps at those nodes, where FIX stands for every FIX[...] too."""
+    """`nodes` limits it to steps at those nodes, where FIX stands for every FIX[...] too.
+
+    Most of its cost is in reading the attributes, so they can be left out.
+    """
 
     write: Callable[[TraceStep], object]
     first: float = -math.inf
     last: float = math.inf
     nodes: frozenset[str] = frozenset()
+    attributes: bool = True
 
 
 @dataclass(frozen=True)

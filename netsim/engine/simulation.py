@@ -12,6 +12,7 @@ from netsim.engine.assembly import Assembly
 from netsim.engine.deadlock import Deadlocks
 from netsim.engine.hooks import Hooks
 from netsim.engine.loader import COMPILED, kernel
+from netsim.engine.makers import make_node
 from netsim.engine.observers import Observers, Trace, TraceStep
 from netsim.engine.parts import Parts, histogram
 from netsim.garbage import uncollected
@@ -54,7 +55,7 @@ class Simulation:
         self.hooks = Hooks(hooks)
         self.parts = parts = Parts(network, self.hooks.user_function)
         self.kernel = parts.run
-        self.assembly = Assembly(parts, self.hooks)
+        self.assembly = Assembly(parts, self.hooks, make_node)
         self.hooks.attach(self.assembly)
         self.deadlocks = Deadlocks(self.assembly)
         self.initial = [self.assembly.assignment(item) for item in network.initial]
@@ -118,6 +119,10 @@ class Simulation:
             Notice(kind, span, *first) for (span, kind), first in run.noticed().items()
         ]
         return outcome
+
+    def stop_tracing(self) -> None:
+        """For the rest of this run."""
+        self.kernel.set_tracer(None, 0.0, 0.0)
 
     def _start(self) -> None:
         for assignment in self.initial:
@@ -203,6 +208,8 @@ class Simulation:
         if trace.nodes and node not in trace.nodes and node.partition("[")[0] not in trace.nodes:
             return
         entities = self.parts.entities
-        attributes = self.parts.layout.described(entities, e) if e else {}
-        attributes |= {title: value.evaluate(e) for title, value in self.shown}
+        attributes: dict[str, float | str] = {}
+        if trace.attributes:
+            attributes = self.parts.layout.described(entities, e) if e else {}
+            attributes |= {title: value.evaluate(e) for title, value in self.shown}
         trace.write(TraceStep(time, entities.number(e), node, action, subject, amount, attributes))

@@ -67,17 +67,6 @@ class Rerun:
     cut: float | None = None
 
 
-class _Watched(Simulation):
-    """Most of the cost of a trace is in the attributes, which are not wanted here."""
-
-    def _trace(
-        self, trace: Trace, time: float, e: int, node: str, action: str, subject: str, amount: float
-    ) -> None:
-        trace.write(
-            TraceStep(time, self.parts.entities.number(e), node, action, subject, amount, {})
-        )
-
-
 def rerun(
     results: Results, hooks: object = None, most_steps: int = 0, sampled: Sequence[str] = ()
 ) -> Rerun:
@@ -86,7 +75,7 @@ def rerun(
     end = before.values("time")[0]
     network = _counting(before.network)
     network = _sampling(network, end, sampled) if sampled and end > network.start else network
-    simulation = _Watched(network, hooks)
+    simulation = Simulation(network, hooks)
     steps: list[TraceStep] = []
     rows: dict[str, list[Row]] = defaultdict(list)
     series = {item.name for item in network.series}
@@ -94,14 +83,15 @@ def rerun(
     def trace(step: TraceStep) -> None:
         steps.append(step)
         if len(steps) > most_steps:
-            simulation.kernel.set_tracer(None, 0.0, 0.0)
+            simulation.stop_tracing()
 
     def record(name: str, time: float, row: Row) -> None:
         if name in series and len(rows[name]) <= MOST_ROWS:
             rows[name].append([time, *row])
 
     observers = Observers(
-        Trace(trace) if most_steps else None, record if most_steps or sampled else None
+        Trace(trace, attributes=False) if most_steps else None,
+        record if most_steps or sampled else None,
     )
     outcome = simulation.run(results.seed, 0, observers=observers)
     figures = dict(zip(metric_names(network), array("d", outcome.figures), strict=True))
