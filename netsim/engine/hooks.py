@@ -11,7 +11,8 @@ from typing import Any
 from netsim.diagnostics import Span
 from netsim.engine.assembly import Assembly
 from netsim.engine.loader import kernel
-from netsim.engine.state import State, is_number
+from netsim.engine.names import is_number
+from netsim.engine.state import State
 
 FUNCTIONS = ("start", "event", "userf", "alloc", "finish")
 
@@ -68,7 +69,7 @@ class Hooks:
         granted: dict[kernel.Resource, float] = {}
         for name, units in answer.items():
             try:
-                resource = self.state._resource(name)
+                resource = self.state._names.resource(name)
             except (LookupError, TypeError, ValueError) as problem:
                 raise kernel.Fault(f"alloc(sim, {rule}): {problem}", hint, span) from None
             free = max(self.state.available(name) - granted.get(resource, 0.0), 0.0)

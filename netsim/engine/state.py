@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from reprlib import repr as brief
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
-from netsim.diagnostics import suggestion
 from netsim.engine.assembly import Assembly
 from netsim.engine.loader import kernel
+from netsim.engine.names import Name, Names, find, finite, key_of
 from netsim.engine.storage import word
-from netsim.network.declarations import Storage
-from netsim.network.expressions import Constant, Variable
 from netsim.network.functions import OPERATIONS
 from netsim.network.nodes import Enter
 
-T = TypeVar("T")
-Name: TypeAlias = int | str
 Attributes: TypeAlias = Mapping[Any, float | str]
 
 
@@ -42,14 +37,14 @@ class Entity:
 
     def __getitem__(self, attribute: Name) -> float | str:
         state = self._state
-        position = state._attribute(attribute)
+        position = state._names.attribute(attribute)
         if self._remains is not None:
             return state._layout.readable(position, self._remains.get(position, 0.0))
         return state._layout.readable(position, state._entities.read(self._live(), position))
 
     def __setitem__(self, attribute: Name, value: float | str) -> None:
         state = self._state
-        position, code = state._attribute(attribute), state._code(value)
+        position, code = state._names.attribute(attribute), state._names.code(value)
         if self._remains is not None:
             self._remains[position] = code
         else:
@@ -82,53 +77,35 @@ class Entity:
 class State:
     """The run as a hook sees it. `sim[3]` is XX(3), and `sim["STOCK"]` a variable or a PARAM.
 
-    Files, activities, resources and gates go by name or by number. Entities that a hook sends in
-    move once the entity now moving has come to rest.
+    `sim["ARRAY(2,1)"]` is a cell of ARRAY. Files, activities, resources and gates go by name or by
+    number. Entities that a hook sends in move once the entity now moving has come to rest.
     """
 
     __iter__ = None
 
     def __init__(self, assembly: Assembly, schedule: Callable[[int, float, float], None]) -> None:
-        self._assembly = assembly
         self._schedule = schedule
         self._parts = parts = assembly.parts
         self._network = network = parts.network
         self._run = parts.run
         self._entities = parts.entities
         self._layout = parts.layout
+        self._names = Names(parts)
         self._runs = 0
         self._slot = 0
         self._hook = ""  # the function that is being called
         self._keeper = kernel.Step(parts.run, "HOOK", network.span)
         self._stream = parts.stream("hooks")
         self._numbered = {n: parts.stream("hooks", n) for n in range(1, 11)}
-        self._words = {text: float(code) for code, text in enumerate(network.words)}
         self._entrances = {
             str(node.number): assembly.stops[node.name] for node in network.each(Enter)
         }
         self._owners = {file: stop for (_, file), stop in reversed(assembly.filing.items())}
-        self._attributes = {cell: position for position, (cell, _) in enumerate(self._layout.cells)}
-        self._attributes |= {name: position for position, name in self._layout.aliases.items()}
-        self._variables = {
-            cell: (storage.name, position, storage.words)
-            for storage in (*network.variables.values(), Storage("II", ("II",)))
-            for position, cell in enumerate(storage.cells)
-        }
-        for name, item in network.aliases.items():
-            if isinstance(item, Variable) and isinstance(item.position, Constant):
-                self._variables[name] = (item.name, int(item.position.value), False)
         self._polled = {
             file: name
             for name, supplier in {**network.resources, **network.gates}.items()
             for file in supplier.files
         }
-        self._resources = _with_numbers(
-            parts.resources, {n: r.number for n, r in network.resources.items()}
-        )
-        self._gates = _with_numbers(parts.gates, {n: g.number for n, g in network.gates.items()})
-        self._tallies = _with_numbers(
-            parts.tallies, {n: s.number for n, s in network.tallies.items()}
-        )
 
     @property
     def now(self) -> float:
@@ -145,45 +122,45 @@ class State:
     def __getitem__(self, variable: Name) -> float | str:
         if isinstance(variable, str) and variable.upper() in self._network.params:
             return self._network.params[variable.upper()]
-        store, position, words = self._variable(variable)
+        store, position, words = self._names.variable(variable)
         value = self._parts.stores[store].read(position)
         return word(self._network.words, value) if words else value
 
     def __setitem__(self, variable: Name, value: float | str) -> None:
         if isinstance(variable, str) and variable.upper() in self._network.params:
             raise TypeError(f"{variable.upper()} is a PARAM, which is fixed: make it a VARIABLE")
-        store, position, _ = self._variable(variable)
-        code = self._code(value)
+        store, position, _ = self._names.variable(variable)
+        code = self._names.code(value)
         self._parts.stores[store].write(
             position, float(OPERATIONS["TRUNC"](code)) if store == "II" else code
         )
 
     def length(self, file: Name) -> int:
         """NNQ."""
-        return int(_find(self._parts.files, file, "file").level().current())
+        return int(self._names.file(file).level().current())
 
     def active(self, activity: Name) -> int:
         """NNACT."""
-        return int(_find(self._parts.meters, activity, "activity").level().current())
+        return int(self._names.activity(activity).level().current())
 
     def completed(self, activity: Name) -> int:
         """NNCNT."""
-        return int(kernel.Completions(_find(self._parts.meters, activity, "activity")).evaluate(0))
+        return int(kernel.Completions(self._names.activity(activity)).evaluate(0))
 
     def available(self, resource: Name) -> int:
         """NNRSC."""
-        return int(self._resource(resource).levels()[0].current())
+        return int(self._names.resource(resource).levels()[0].current())
 
     def in_use(self, resource: Name) -> int:
         """NRUSE."""
-        return int(self._resource(resource).levels()[1].current())
+        return int(self._names.resource(resource).levels()[1].current())
 
     def is_open(self, gate: Name) -> bool:
-        return not _find(self._gates, gate, "gate").level().current()
+        return not self._names.gate(gate).level().current()
 
     def waiting(self, file: Name) -> list[Entity]:
         """The entities in a file, first to last."""
-        return [Entity(self, slot) for slot in _find(self._parts.files, file, "file").contents()]
+        return [Entity(self, slot) for slot in self._names.file(file).contents()]
 
     def random(self, stream: int | None = None) -> float:
         """A uniform number between 0 and 1, from the hooks' own stream or from stream 1 to 10."""
@@ -204,14 +181,14 @@ class State:
     def enter(self, number: int, attributes: Attributes | Entity | None = None) -> None:
         """Send a new entity in at an ENTER node."""
         self._during_run("enter")
-        stop = _find(self._entrances, number, "ENTER")
+        stop = find(self._entrances, number, "ENTER")
         self._run.release(self._new(attributes), stop)
 
     def file(self, file: Name, attributes: Attributes | Entity | None = None) -> None:
         """Have a new entity arrive at the file's node or, if it has no node, put it there."""
         self._during_run("file")
-        _find(self._parts.files, file, "file")
-        self._place(_key(file), self._new(attributes))
+        self._names.file(file)
+        self._place(key_of(file), self._new(attributes))
 
     def remove(self, file: Name, entity: Entity | None = None) -> Entity:
         """Take an entity out of a file, by default the first, and so out of the model.
@@ -219,13 +196,13 @@ class State:
         What is returned keeps its attributes, and can be given to `file`, `enter` or `schedule`.
         """
         self._interfere("remove")
-        found = _find(self._parts.files, file, "file")
+        found = self._names.file(file)
         if entity is None:
             if not found.level().current():
-                raise LookupError(f"file {_key(file)} is empty")
+                raise LookupError(f"file {key_of(file)} is empty")
             entity = Entity(self, found.front())
         elif self._own(entity)._live() not in found.contents():
-            raise LookupError(f"entity {entity.number} is not in file {_key(file)}")
+            raise LookupError(f"entity {entity.number} is not in file {key_of(file)}")
         entity._remains = entity._values()
         found.withdraw(entity._slot)
         self._run.destroy(entity._slot)
@@ -233,25 +210,25 @@ class State:
 
     def free(self, resource: Name, units: int = 1) -> None:
         self._interfere("free")
-        found = self._resource(resource)
+        found = self._names.resource(resource)
         found.free(self._slot, _whole(units, 0), self._keeper)
         found.poll()
 
     def alter(self, resource: Name, change: int) -> None:
         self._interfere("alter")
-        found = self._resource(resource)
+        found = self._names.resource(resource)
         found.alter(self._slot, _whole(change, -math.inf), "HOOK", self._network.span)
         found.poll()
 
     def open(self, gate: Name) -> None:
         self._interfere("open")
-        found = _find(self._gates, gate, "gate")
+        found = self._names.gate(gate)
         found.swing(self._slot, True, "HOOK")
         found.poll()
 
     def close(self, gate: Name) -> None:
         self._interfere("close")
-        _find(self._gates, gate, "gate").swing(self._slot, False, "HOOK")
+        self._names.gate(gate).swing(self._slot, False, "HOOK")
 
     def stop_activities(self, code: float) -> None:
         """As ASSIGN,STOPA=code."""
@@ -260,7 +237,7 @@ class State:
 
     def observe(self, statistic: Name, value: float) -> None:
         """Add an observation to a statistic of STAT or COLCT."""
-        _find(self._tallies, statistic, "statistic").observe(finite(value))
+        self._names.statistic(statistic).observe(finite(value))
 
     def stop(self) -> None:
         """End the run."""
@@ -295,14 +272,13 @@ class State:
             raise LookupError(f"entity {entity.number} belongs to another model")
         return entity
 
-    def _resource(self, name: Name) -> kernel.Resource:
-        return _find(self._resources, name, "resource")
-
     def _new(self, attributes: Attributes | Entity | None) -> int:
         if isinstance(attributes, Entity):
             values = self._own(attributes)._values()
         elif attributes is None or isinstance(attributes, Mapping):
-            values = {self._attribute(n): self._code(v) for n, v in (attributes or {}).items()}
+            values = {
+                self._names.attribute(n): self._names.code(v) for n, v in (attributes or {}).items()
+            }
         else:
             raise TypeError(
                 f'attributes come from an entity, or as in {{1: 2.5, "SIZE": 3}}, '
@@ -312,74 +288,6 @@ class State:
         for position, value in values.items():
             self._entities.write(slot, position, value)
         return slot
-
-    def _attribute(self, name: Name) -> int:
-        number = _index(name, "ATRIB", self._network.limits.attributes)
-        if number is None:
-            return _find(self._attributes, name, "attribute")
-        return self._layout.starts["ATRIB"] + number - 1
-
-    def _variable(self, name: Name) -> tuple[str, int, bool]:
-        number = _index(name, "XX", self._network.limits.variables)
-        return (
-            _find(self._variables, name, "variable")
-            if number is None
-            else ("XX", number - 1, False)
-        )
-
-    def _code(self, value: float | str) -> float:
-        return _find(self._words, value, "word") if isinstance(value, str) else finite(value)
-
-
-def _key(name: Name) -> str:
-    if isinstance(name, str):
-        return name.upper().replace(" ", "") if "[" in name else name.upper()
-    if not is_number(name):
-        raise TypeError(f"{brief(name)} is neither a name nor a number")
-    return f"{float(name):.15g}"
-
-
-def _find(things: Mapping[str, T], name: Name, what: str) -> T:
-    key = _key(name)
-    if key not in things:
-        hint = suggestion(key, things)
-        raise LookupError(f"the model has no {what} {key}" + (f": {hint}" if hint else ""))
-    return things[key]
-
-
-def _with_numbers(things: Mapping[str, T], numbers: Mapping[str, int | None]) -> dict[str, T]:
-    return {
-        **{str(numbers[name]): thing for name, thing in things.items() if numbers[name]},
-        **things,
-    }
-
-
-def _index(name: Name, array: str, limit: int) -> int | None:
-    """The i of a number, or of a name like XX(i)."""
-    if not is_number(name) or isinstance(name, str):
-        spelled = re.fullmatch(rf"{array}\((\d+)\)", _key(name).replace(" ", ""))
-        if spelled is None:
-            return None
-        name = int(spelled[1])
-    if not 1 <= name <= limit or name % 1:
-        raise LookupError(
-            f"the index of {array} is {name}, and must be a whole number from 1 to {limit:,}"
-        )
-    return int(name)
-
-
-def is_number(value: object) -> bool:
-    """Whether it is finite, and of a type that has a float: NumPy's numbers, but no text."""
-    try:
-        return math.isfinite(value)  # type: ignore[arg-type]
-    except (TypeError, ValueError, OverflowError):
-        return False
-
-
-def finite(value: float) -> float:
-    if not is_number(value):
-        raise ValueError(f"{brief(value)} is not a finite number")
-    return float(value)
 
 
 def _whole(value: float, least: float) -> float:

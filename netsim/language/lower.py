@@ -348,6 +348,7 @@ class _Stage:
             variables={
                 name: item for name, item in storage.items() if not scope.stored[name].is_attribute
             },
+            array_rows=scope.array_rows,
             aliases=aliases,
             initial=tuple(control.initial),
             entries=control.entries,

@@ -60,6 +60,7 @@ class Network:
     words: tuple[str, ...]
     attributes: Mapping[str, Storage]
     variables: Mapping[str, Storage]
+    array_rows: Mapping[float, tuple[int, int]]  # where each starts, and its length
     aliases: Mapping[str, Expression]
     initial: tuple[Assignment, ...]
     entries: tuple[Entry, ...]

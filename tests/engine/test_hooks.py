@@ -404,3 +404,31 @@ def test_alloc_must_return_units_that_are_free(answer, complaint):
 @pytest.mark.parametrize("text", [MODEL, ALLOCATING, "CREATE;\nCOLCT,USERF(1);"])
 def test_a_model_that_calls_python_is_refused_without_hooks(text):
     assert "--hooks" in errors(text)[0].hint
+
+
+ARRAYS = "ARRAY(5,2)/1,2;\nARRAY(2,3)/10,20;\n"
+
+
+def test_a_hook_reads_array():
+    cells = ("ARRAY(5,2)", "array( 2, 1 )", "ARRAY(2,3)")
+    assert asked(lambda sim: [sim[cell] for cell in cells], ARRAYS + MODEL) == [2, 10, 0]
+
+
+def test_setting_array_wakes_what_waits_on_it():
+    text = "CREATE;\nAWAIT,WHEN(ARRAY(2,3)==7);\nWOKEN TERM;\nCREATE,,5;\nEVENT,1;\nTERM;"
+    hooks = at_five(lambda sim: sim.__setitem__("ARRAY(2,3)", 7))
+    assert times(ARRAYS + text, "WOKEN", hooks=hooks) == [5]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("ARRAY(1,1)", "ARRAY has no row 1"),
+        ("ARRAY(5,3)", "has columns 1 to 2, and no 3"),
+        ("ARRAY(2,0)", "has columns 1 to 3, and no 0"),
+        (1_000_001, "--limit variables="),
+    ],
+)
+def test_a_hook_cannot_reach_past_an_array(name, message):
+    (found,) = errors(ARRAYS + MODEL, hooks=at_five(lambda sim: sim[name]))
+    assert message in found.message
