@@ -216,3 +216,17 @@ def test_a_real_process_in_an_ascii_terminal(tmp_path):
     assert done.returncode == 0
     assert "BOXES" in done.stdout
     assert done.stdout.isascii()
+
+
+def test_a_model_can_ask_for_its_own_trace(cli):
+    # Entities reach DONE at 3, 5, 7 and 9. Each was made 3 earlier, and XX(1) counts those made.
+    Path("own.net").write_text(
+        "CREATE,2,,1,4;\nASSIGN,XX(1)=XX(1)+1;\nACT/1,3;\nDONE TERM;\n"
+        "MONTR,TRACE(DONE),5,7,-1,NNACT(1);"
+    )
+    out = cli("run", "own.net", "--runs", 2).out
+    assert [line.split() for line in out.splitlines() if "arrives" in line] == [
+        ["5", "2", "DONE", "arrives", "ATRIB(1)=2", "XX(1)=3", "NNACT(1)=1"],
+        ["7", "3", "DONE", "arrives", "ATRIB(1)=4", "XX(1)=4", "NNACT(1)=1"],
+    ]
+    assert out.index("arrives") < out.index("2 runs")
