@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from netsim.language.expressions import Lowering
 from netsim.language.folding import choose, operate, pick
+from netsim.language.keys import as_key
 from netsim.language.loops import Loop, binders_in, domain_of, nested
 from netsim.language.tables import Key
 from netsim.language.values import Context, Term, Value, site_of
@@ -80,7 +81,7 @@ def _by_group(
     if selector is None or selector.constant is not None:
         return combine(loop.members())
     span = loop.binder.span
-    position = Lookup(lowering.as_key(selector), tuple(loop.groups), False, True, "", span)
+    position = Lookup(as_key(selector), tuple(loop.groups), False, True, "", span)
     cases = [combine(loop.members(keys)) for keys in (*loop.groups.values(), [])]
     return Operation("SWITCH", (position, *cases), span)
 

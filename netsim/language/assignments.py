@@ -8,6 +8,7 @@ from netsim.diagnostics import ModelError
 from netsim.language.expressions import Lowering
 from netsim.language.folding import choose, operate
 from netsim.language.form import restricted
+from netsim.language.keys import as_key, position_in
 from netsim.language.loops import binders_in, nested
 from netsim.language.values import Term
 from netsim.network.expressions import ZERO, Attribute, Constant, Expression, Variable
@@ -92,5 +93,5 @@ def _fitting(lowering: Lowering, name: str, target: Term, term: Term) -> Express
             )
         return lowering.as_number(value, term)
     if value.kind != "none":
-        lowering.position(value, stored.holds, term)
-    return lowering.as_key(value)
+        position_in(lowering.scope, value, stored.holds, term)
+    return as_key(value)

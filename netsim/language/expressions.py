@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from netsim.diagnostics import ModelError, Span, error, listing, raise_limit, suggestion
+from netsim.diagnostics import ModelError, Span, error, raise_limit
 from netsim.language.folding import operate
 from netsim.language.formulas import Formulas
+from netsim.language.keys import as_key, position_in
 from netsim.language.scope import Scope, Stored, member_name
 from netsim.language.tables import Cell, Key, Table, has_words, number_in, shown
 from netsim.language.values import Context, Domain, Term, Value
@@ -19,7 +20,6 @@ from netsim.network.expressions import (
     Constant,
     Expression,
     Figure,
-    Lookup,
     Variable,
 )
 from netsim.network.functions import COMPARISONS
@@ -34,8 +34,6 @@ class Lowering:
     def __init__(self, scope: Scope, calls: Callable[[Lowering, Term], Value]) -> None:
         self.scope = scope
         self.calls = calls
-        self.compared: set[tuple[Domain | None, Domain]] = set()
-        self.blamed: set[Span | None] = set()
         self.refused: set[str] = set()  # PARAMs whose fault has been told
         self.formulas = Formulas(scope, self.value)
 
@@ -221,7 +219,7 @@ class Lowering:
         if left.kind == "none" or (left.blank and right.kind == "word"):
             left, right = right, left
         if left.kind == "word" and right.blank:
-            right = Value(self.as_key(right), "none")
+            right = Value(as_key(right), "none")
         expression = left.expression
         if right.kind == "none" and left.kind == "number" and left.cells:
             # In a column of numbers, only an empty cell is NONE.
@@ -274,63 +272,8 @@ class Lowering:
                         f"line {term.span.line} of {term.span.source.name} looks a row up by name",
                     )
                 )
-        self.position(value, domain, term)
-        return Value(self.as_key(value), "word" if domain.words else "number", domain)
-
-    def as_key(self, value: Value) -> Expression:
-        """As a key, an empty cell is NONE and no fault."""
-        expression = value.expression
-        if isinstance(expression, Column) and None in expression.values:
-            return replace(expression, values=tuple(item or 0.0 for item in expression.values))
-        return expression
-
-    def position(self, value: Value, domain: Domain, term: Term) -> Expression:
-        """Where a key is in a domain. What can be known to be missing is refused now."""
-        key = self.scope.key_of(value)
-        if key is not None and key in domain.positions:
-            return Constant(float(domain.positions[key]))
-        self.check_keys(value, domain, term)
-        if key is not None:
-            hint = suggestion(shown(key), map(shown, domain.keys), _choices(domain))
-            term.fail(f"{domain.name} has no {_entry(domain)} {shown(key)}", hint)
-        codes = tuple(map(self.scope.code, domain.keys))
-        what = f"{domain.name} has no {_entry(domain)}"
-        return Lookup(self.as_key(value), codes, domain.words, False, what, term.span)
-
-    def check_keys(self, value: Value, domain: Domain, term: Term) -> None:
-        problems = []
-        for cell in value.cells:
-            key = cell.value
-            if key is None or (key == 0 and value.constant is None):
-                if value.constant is not None:
-                    problems.append(
-                        error(
-                            cell.span,
-                            f"this cell must name a {_entry(domain)} of {domain.name}",
-                            _choices(domain),
-                        )
-                    )
-            elif (shown(key) if domain.words else key) not in domain.positions:
-                hint = suggestion(shown(key), map(shown, domain.keys), _choices(domain))
-                problems.append(
-                    error(cell.span, f"{domain.name} has no {_entry(domain)} {shown(key)}", hint)
-                )
-        if problems:
-            fresh = [problem for problem in problems if problem.span not in self.blamed]
-            self.blamed.update(problem.span for problem in fresh)
-            raise ModelError(*fresh[:10])
-        mixed = domain.keys and (value.kind == "word") != domain.words and not value.blank
-        if value.constant is None and mixed:
-            hint = f"declare it IN {domain.name}, or put a row's name in quotes"
-            term.fail(f"{term.written} cannot be a {_entry(domain)} of {domain.name}", hint)
-        own = value.domain
-        if value.constant is not None or own is None or not (own.table and domain.table):
-            return
-        if own.table is not domain.table and domain.positions.keys().isdisjoint(own.keys):
-            term.fail(
-                f"{term.written} is a row of {own.name}, not of {domain.name}",
-                "index it by a column that names a row",
-            )
+        position_in(self.scope, value, domain, term)
+        return Value(as_key(value), "word" if domain.words else "number", domain)
 
     def cell_of(self, stored: Stored, indices: list[Term], term: Term) -> Value:
         if len(indices) != len(stored.dimensions):
@@ -342,7 +285,7 @@ class Lowering:
         for index, domain in zip(indices, stored.dimensions, strict=True):
             start = operate("*", [position, Constant(float(len(domain.keys)))], term.span)
             position = operate(
-                "+", [start, self.position(self.index(index), domain, index)], term.span
+                "+", [start, position_in(self.scope, self.index(index), domain, index)], term.span
             )
         kind = Attribute if stored.is_attribute else Variable
         words = stored.holds is not None and stored.holds.words
@@ -379,7 +322,7 @@ class Lowering:
                 f"write TABLE[{base.written}].{term.text}, or declare it IN its table",
             )
         column = self.column(table, term.text, term)
-        position = self.position(row, scope.domains[table.name], base)
+        position = position_in(self.scope, row, scope.domains[table.name], base)
         assert isinstance(column.expression, Column)
         if not isinstance(position, Constant):
             return replace(
@@ -450,11 +393,3 @@ class Lowering:
 
 def _first_word(column: Value, otherwise: Cell) -> Cell:
     return next((cell for cell in column.cells if isinstance(cell.value, str)), otherwise)
-
-
-def _entry(domain: Domain) -> str:
-    return "row" if domain.table else "index"
-
-
-def _choices(domain: Domain) -> str:
-    return f"it has {listing(map(shown, domain.keys), 6) or 'none'}"

@@ -93,7 +93,7 @@ class Loop:
 
     def _doubt_strangers(self, column: Value, rows: Domain | None) -> None:
         """A slip in a cell that names another table's row would silently drop its own row."""
-        compared = self.lowering.compared
+        compared = self.lowering.scope.compared
         if rows is None or rows.table is None or (column.domain, rows) in compared:
             return
         compared.add((column.domain, rows))
@@ -106,7 +106,9 @@ class Loop:
             if cell.value
             and (shown(cell.value) if rows.words else cell.value) not in rows.positions
         ]
-        for cell in [cell for cell in strangers if cell.span not in self.lowering.blamed][:10]:
+        for cell in [cell for cell in strangers if cell.span not in self.lowering.scope.blamed][
+            :10
+        ]:
             name = shown(cell.value or 0.0)
             message = f"{rows.name} has no row {name}, so this row is never picked"
             hint = suggestion(name, map(shown, rows.keys), "correct it, or remove the row")

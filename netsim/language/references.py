@@ -7,6 +7,7 @@ from itertools import product
 from netsim.diagnostics import ModelError, listing, warning
 from netsim.language.expressions import Lowering
 from netsim.language.folding import operate
+from netsim.language.keys import as_key, position_in
 from netsim.language.scope import member_name
 from netsim.language.tables import Key, shown
 from netsim.language.values import Domain, Term, Value
@@ -196,7 +197,7 @@ def _member(lowering: Lowering, kind: str, term: Term) -> Ref:
     for i, (index, value, key) in enumerate(zip(indices, values, keys, strict=True)):
         if key is not None and base in lowering.scope.doubtful:
             raise ModelError
-        lowering.position(value, _dimension(base, members, i), index)
+        position_in(lowering.scope, value, _dimension(base, members, i), index)
         allowed = (key,) if key is not None else value.domain.positions if value.domain else None
         members = {
             other: n for other, n in members.items() if allowed is None or other[i] in allowed
@@ -212,8 +213,8 @@ def _member(lowering: Lowering, kind: str, term: Term) -> Ref:
     dimensions = [_dimension(base, members, i) for i in open_indices]
     for i, dimension in zip(open_indices, dimensions, strict=True):
         start = operate("*", [position, Constant(float(len(dimension.keys)))], term.span)
-        step = lowering.position(
-            Value(lowering.as_key(values[i]), values[i].kind), dimension, indices[i]
+        step = position_in(
+            lowering.scope, Value(as_key(values[i]), values[i].kind), dimension, indices[i]
         )
         position = operate("+", [start, step], term.span)
     if len(open_indices) > 1:

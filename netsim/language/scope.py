@@ -90,6 +90,9 @@ class Scope:
         self.columns: dict[tuple[str, str], Value] = {}
         self.groups: dict[tuple[Domain, str], dict[float, list[Key]]] = {}
         self.expansions = 0
+        # So that a slip in a table is told once, however often the table is used.
+        self.compared: set[tuple[Domain | None, Domain]] = set()
+        self.blamed: set[Span | None] = set()
 
     @contextmanager
     def reporting(self) -> Iterator[None]:

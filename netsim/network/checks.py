@@ -8,12 +8,8 @@ from collections.abc import Iterator
 
 from netsim.diagnostics import Diagnostic, error, listing, warning
 from netsim.network.expressions import (
-    Attribute,
     Constant,
-    Expression,
     Operation,
-    Variable,
-    walk,
 )
 from netsim.network.flow import reachable, timeless_loops
 from netsim.network.graph import Network
@@ -21,36 +17,28 @@ from netsim.network.holding import leaks, never_released, never_seized
 from netsim.network.misplaced import misplaced
 from netsim.network.nodes import (
     Alter,
-    Assign,
     Await,
-    Batch,
     Bounded,
     Create,
     Enter,
     Event,
     Filing,
     Grant,
-    Match,
     Node,
-    Preempt,
-    Queue,
 )
 from netsim.network.polling import pairings, suppliers_of
+from netsim.network.stored import assigned, known_value, never_set, settled_variables
 
 
 def check(network: Network) -> list[Diagnostic]:
-    found = [
-        *_unreachable(network),
-        *_unpolled(network),
-        *_shared_by_gates(network),
-        *_probabilities(network),
-    ]
-    found += [*_dead_ends(network), *_blocking(network), *_endless_signals(network)]
-    found += [*_never_full(network), *misplaced(network), *_timeless_loops(network)]
+    tests = [
+        _unreachable, _unpolled, _shared_by_gates, _probabilities, _dead_ends, _blocking,
+        _never_full, misplaced, _timeless_loops,
+    ]  # fmt: skip
     if not calls_python(network):
-        found += [*oversized_requests(network), *_never_set(network)]
-        found += [*never_released(network), *never_seized(network), *leaks(network)]
-    return found
+        tests += [_endless_signals, oversized_requests, never_set]
+        tests += [never_released, never_seized, leaks]
+    return [found for test in tests for found in test(network)]
 
 
 def calls_python(network: Network) -> Diagnostic | None:
@@ -68,6 +56,14 @@ def calls_python(network: Network) -> Diagnostic | None:
         if isinstance(expression, Operation) and expression.operator == "USERF":
             return error(expression.span, "USERF needs Python hooks", hint)
     return None
+
+
+def repeated_entrances(network: Network) -> Iterator[Diagnostic]:
+    first: dict[int, Enter] = {}
+    for node in network.each(Enter):
+        if first.setdefault(node.number, node) is not node:
+            message = f"another ENTER is number {node.number}"
+            yield error(node.origin.span, message, "number it afresh")
 
 
 def _describe(node: Node) -> str:
@@ -199,9 +195,9 @@ def _timeless_loops(network: Network) -> Iterator[Diagnostic]:
 
 
 def _endless_signals(network: Network) -> Iterator[Diagnostic]:
-    sent = any(target.name == "STOPA" for target in _assigned(network))
+    sent = any(target.name == "STOPA" for target in assigned(network))
     for activity in network.activities:
-        if activity.code is not None and not sent and not calls_python(network):
+        if activity.code is not None and not sent:
             yield warning(
                 activity.origin.span,
                 "nothing ever ends this activity",
@@ -218,7 +214,7 @@ def oversized_requests(network: Network) -> Iterator[Diagnostic]:
         for request in alter.requests:
             if not isinstance(request.units, Constant) or request.units.value > 0:
                 most.update(dict.fromkeys(request.resource.names, math.inf))
-    settled = _settled_variables(network)
+    settled = settled_variables(network)
     for node in network.each(Await, Grant):
         assert isinstance(node, Await | Grant)
         if isinstance(node, Await) and (node.patience is not None or node.capacity < math.inf):
@@ -226,7 +222,7 @@ def oversized_requests(network: Network) -> Iterator[Diagnostic]:
         asked: Counter[tuple[str, ...]] = Counter()
         for request in node.requests:
             names = request.resource.names
-            asked[names] += int(_known_value(request.units, settled) or 0)
+            asked[names] += int(known_value(request.units, settled) or 0)
             limit = max(most[name] for name in names)
             if asked[names] > limit:
                 yield error(
@@ -235,66 +231,3 @@ def oversized_requests(network: Network) -> Iterator[Diagnostic]:
                     f"which never has more than {limit:g}",
                     "ask for fewer units, or raise the capacity",
                 )
-
-
-def _settled_variables(network: Network) -> dict[tuple[str, float], float]:
-    """The cells that get a constant at the start and that no ASSIGN can change."""
-    values: dict[tuple[str, float], float] = {}
-    changed = set(map(_cell, _assigned(network)))
-    for assignment in network.initial:
-        name, position = _cell(assignment.target)
-        if position is None or not isinstance(assignment.value, Constant):
-            changed.add((name, position))
-        else:
-            values[name, position] = assignment.value.value
-    return {cell: value for cell, value in values.items() if not {cell, (cell[0], None)} & changed}
-
-
-def _cell(stored: Attribute | Variable) -> tuple[str, float | None]:
-    return stored.name, stored.position.value if isinstance(stored.position, Constant) else None
-
-
-def _known_value(expression: Expression, settled: dict[tuple[str, float], float]) -> float | None:
-    if isinstance(expression, Variable) and isinstance(expression.position, Constant):
-        return settled.get((expression.name, expression.position.value))
-    return expression.value if isinstance(expression, Constant) else None
-
-
-def _never_set(network: Network) -> Iterator[Diagnostic]:
-    written = [*(assignment.target for assignment in network.initial), *_assigned(network)]
-    cells = {_cell(target) for target in written}
-    names = {name for name, _ in cells}
-    for entry in network.entries:
-        cells.update(("ATRIB", float(i)) for i in range(len(entry.attributes)))
-        names.add("ATRIB")
-    # Entities that have all their attributes at 0 are often matched just to pair them off.
-    exempt = {id(item) for item in walk(*(node.key for node in network.each(Match)))}
-    for item in network.expressions:
-        if not isinstance(item, Attribute | Variable) or id(item) in exempt:
-            continue
-        name, position = _cell(item)
-        numbered = name in ("ATRIB", "XX") and position is not None
-        if name in names and (not numbered or {(name, position), (name, None)} & cells):
-            continue
-        cells.add((name, position))
-        names |= set() if numbered else {name}
-        shown = f"{name}({position + 1:g})" if numbered and position is not None else name
-        other = "mark it at CREATE" if isinstance(item, Attribute) else "give it a starting value"
-        how = f"ASSIGN, or {other}"
-        yield warning(item.span, f"{shown} is read but never set, so it is 0", f"set it with {how}")
-
-
-def _assigned(network: Network) -> list[Attribute | Variable]:
-    return [target for node in network.nodes.values() for target in _written_at(node)]
-
-
-def _written_at(node: Node) -> list[Attribute | Variable]:
-    if isinstance(node, Create) and node.mark:
-        return [node.mark]
-    if isinstance(node, Preempt) and node.time_left:
-        return [node.time_left]
-    if isinstance(node, Batch) and node.retain:
-        return [node.retain]
-    if isinstance(node, Assign | Queue):
-        return [assignment.target for assignment in node.assignments]
-    return []
