@@ -66,7 +66,7 @@ class Model:
     @property
     def graph(self) -> networkx.MultiDiGraph[str]:
         """A frozen graph. A node's key is its label, and its `kind` its keyword."""
-        return self._lowered.stages[0].graph
+        return self._lowered.stages[0].folded.graph
 
     @property
     def params(self) -> dict[str, float]:

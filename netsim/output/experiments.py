@@ -140,17 +140,17 @@ def optimum_report(optimum: Optimum) -> str:
     facts = [counted(len(optimum.history), "candidate"), counted(optimum.spent, "run")]
     top = heading(optimum._setup, [*facts, f"seed {optimum.seed}"])
     aim = f"{'Greatest' if optimum.maximize else 'Least'} {short(optimum.objective)}"
-    shown = _tightest(optimum)
+    shown = tightest_constraints(optimum)
     if optimum.constraints:
         more = len(optimum.constraints) - len(shown)
         aim += f", subject to {', '.join(map(str, shown))}" + f" and {more} more" * (more > 0)
-    blocks = [top + paragraph(aim), paragraph(_verdict(optimum)), *_settings(optimum)]
+    blocks = [top + paragraph(aim), paragraph(search_verdict(optimum)), *_settings(optimum)]
 
     outputs = [name for name in headline(optimum._setup.network) if name in optimum.metrics]
     rows = []
     for name in dict.fromkeys([optimum.objective, *(item.metric for item in shown), *outputs]):
         bounds = (item for item in shown if item.metric == name)
-        notes = ", ".join(_standing(item, optimum.metrics) for item in bounds)
+        notes = ", ".join(constraint_standing(item, optimum.metrics) for item in bounds)
         rows.append([short(name), *_figure(optimum.metrics[name]), notes])
     if optimum.results:
         source = f"{counted(optimum.results.runs, 'fresh run')}, seed {optimum.results.seed}"
@@ -162,7 +162,7 @@ def optimum_report(optimum: Optimum) -> str:
         some = optimum.front[:: math.ceil(len(optimum.front) / 12)]
         trials = [(counted(trial.runs, "run"), trial.metrics) for trial in some]
         blocks.append(_side_by_side("Trade-offs seen in the search", trials, metrics))
-    blocks.append(paragraph(_remarks(optimum)))
+    blocks.append(paragraph(search_remarks(optimum)))
     if not optimum.feasible:
         return _joined(blocks)
     words = [shlex.quote(f"{name}={spelled(value)}") for name, value in optimum.set.items()]
@@ -170,7 +170,7 @@ def optimum_report(optimum: Optimum) -> str:
     return _joined(blocks)
 
 
-def _tightest(optimum: Optimum) -> list[Constraint]:
+def tightest_constraints(optimum: Optimum) -> list[Constraint]:
     """In the order given: one with a * can stand for very many."""
 
     def slack(constraint: Constraint) -> float:
@@ -181,7 +181,7 @@ def _tightest(optimum: Optimum) -> list[Constraint]:
     return [constraint for constraint in optimum.constraints if constraint in kept]
 
 
-def _standing(constraint: Constraint, metrics: Mapping[str, Metric]) -> str:
+def constraint_standing(constraint: Constraint, metrics: Mapping[str, Metric]) -> str:
     metric = metrics[constraint.metric]
     bound = str(constraint).removeprefix(short(constraint.metric))
     if not constraint.holds(metrics):
@@ -190,7 +190,7 @@ def _standing(constraint: Constraint, metrics: Mapping[str, Metric]) -> str:
     return f"{bound} met" + " narrowly" * close
 
 
-def _verdict(optimum: Optimum) -> str:
+def search_verdict(optimum: Optimum) -> str:
     best = f"{short(optimum.objective)} = {number(optimum.metrics[optimum.objective].mean)}"
     verdict = f"Best found: {best}" if optimum.feasible else "Nothing feasible was found."
     if optimum.interrupted:
@@ -217,7 +217,7 @@ def _settings(optimum: Optimum) -> Iterator[list[str]]:
         yield table(list(columns), rows)
 
 
-def _remarks(optimum: Optimum) -> str:
+def search_remarks(optimum: Optimum) -> str:
     remarks = []
     if optimum._complete:
         remarks.append("Every candidate was tried.")

@@ -98,7 +98,7 @@ def report(results: Results, bootstrap: Mapping[str, tuple[float, float]] | None
         if len(record.stages) > 1:
             last = figures.first_run + figures.runs - 1
             which = f"Run {last}" if figures.runs == 1 else f"Runs {figures.first_run} to {last}"
-            blocks.append([banner(f"{which}: {_period(figures)}")])
+            blocks.append([banner(f"{which}: {period_note(figures)}")])
         blocks += _tables(figures)
     for summary in record.summaries:
         blocks += [[banner(f"Run 1, up to time {summary['time'].mean:.10g}")], *_tables(summary)]
@@ -106,7 +106,7 @@ def report(results: Results, bootstrap: Mapping[str, tuple[float, float]] | None
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
 
-def _period(figures: Figures) -> str:
+def period_note(figures: Figures) -> str:
     end = figures["time"]
     until = (
         f"{end.mean:.10g}"
@@ -122,7 +122,7 @@ def _heading(results: Results) -> list[str]:
     network = figures.network
     facts = [counted(results.runs, "run"), f"seed {results.seed}"]
     if len(record.stages) == 1:
-        facts.append(_period(figures))
+        facts.append(period_note(figures))
         if record.cleared > network.start:
             facts.append(f"statistics from {record.cleared:.10g}")
     lines = heading(results._setup, facts)

@@ -13,7 +13,13 @@ from netsim.experiment.optimization import Optimum, Trial
 from netsim.experiment.sweep import Sweep
 from netsim.experiment.values import Value, spelled
 from netsim.experiment.warmup import Warmup
-from netsim.output.experiments import _remarks, _standing, _tightest, _verdict, cell_label
+from netsim.output.experiments import (
+    cell_label,
+    constraint_standing,
+    search_remarks,
+    search_verdict,
+    tightest_constraints,
+)
 from netsim.output.layout import counted, margin, number
 from netsim.output.page.parts import Card, Cards, Charts, Entry, Page, Part, Section, Table, Words
 from netsim.output.page.run import INTERRUPTED, MOST_CARDS
@@ -138,7 +144,7 @@ def comparison_outline(comparison: Comparison) -> Page:
 
 
 def optimum_outline(optimum: Optimum) -> Page:
-    constraints = _tightest(optimum)
+    constraints = tightest_constraints(optimum)
     aim = f"{'Greatest' if optimum.maximize else 'Least'} {short(optimum.objective)}"
     if more := len(optimum.constraints) - len(constraints):
         aim += f", subject to {', '.join(map(str, constraints))} and {more} more"
@@ -148,7 +154,11 @@ def optimum_outline(optimum: Optimum) -> Page:
     judged = [*dict.fromkeys([optimum.objective, *(item.metric for item in constraints)])]
     cards = []
     for name in [*dict.fromkeys([*judged, *outputs])][:MOST_CARDS]:
-        bounds = (_standing(item, optimum.metrics) for item in constraints if item.metric == name)
+        bounds = (
+            constraint_standing(item, optimum.metrics)
+            for item in constraints
+            if item.metric == name
+        )
         cards.append(Card.of(short(name), optimum.metrics[name], ", ".join(bounds)))
     source = "These are the search's own figures."
     if results := optimum.results:
@@ -164,9 +174,9 @@ def optimum_outline(optimum: Optimum) -> Page:
     sure = optimum.feasible and not optimum.interrupted
     top: list[Part] = [
         Words(aim, "heading"),
-        Words(_verdict(optimum) * (not sure), "warning"),
+        Words(search_verdict(optimum) * (not sure), "warning"),
         Cards(cards),
-        Words(f"{source} {_remarks(optimum)}"),
+        Words(f"{source} {search_remarks(optimum)}"),
         Table("Best settings" if sure else "Settings", ["Setting", "value", "from"], settings),
         Words(" ".join(words) * optimum.feasible, "code"),
     ]

@@ -26,7 +26,7 @@ from netsim.output.page.parts import (
 )
 from netsim.output.page.replay import MOST_STEPS, replay_data
 from netsim.output.page.tables import Tables
-from netsim.output.report import _period, interval_note, row_titles
+from netsim.output.report import interval_note, period_note, row_titles
 from netsim.output.rerun import SAMPLES, Rerun, rerun
 
 MOST_CARDS = 12
@@ -43,7 +43,7 @@ def plain_name(network: Network, metric: str) -> str:
 def _facts(results: Results) -> list[str]:
     record = results._record
     figures, *others = record.stages
-    facts = [counted(results.runs, "run"), "" if others else _period(figures)]
+    facts = [counted(results.runs, "run"), "" if others else period_note(figures)]
     if not others and record.cleared > figures.network.start:
         facts.append(f"statistics from {record.cleared:.10g}")
     return facts
@@ -55,7 +55,7 @@ def _which(results: Results, figures: Figures) -> str:
         return ""
     last = figures.first_run + figures.runs - 1
     runs = f"Run {last}" if figures.runs == 1 else f"Runs {figures.first_run} to {last}"
-    return f"{runs}: {_period(figures)}"
+    return f"{runs}: {period_note(figures)}"
 
 
 def _summary(results: Results) -> list[Part]:
