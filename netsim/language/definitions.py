@@ -107,10 +107,17 @@ class Definitions:
         for change in self.changes.cells:
             with scope.reporting():
                 self.change_cells(change[0], change[1])
-        self.lowering.formulas.known.clear()
+            self.forget_what_rests_on_cells()
         for name, term in list(scope.pending.items()):
             with scope.reporting():
                 self.lowering.param(name, term.span)
+
+    def forget_what_rests_on_cells(self) -> None:
+        """A setting may have used a PARAM, a formula or a column that it or a later one changes."""
+        self.scope.params.clear()
+        self.scope.columns.clear()
+        self.scope.groups.clear()
+        self.lowering.formulas.known.clear()
 
     def read_table(self, name: str, form: Form) -> Table:
         file = self.changes.files.get(name) or (form.fields[1] if len(form.fields) > 1 else None)

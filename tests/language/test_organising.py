@@ -191,3 +191,14 @@ def test_those_that_wait_for_different_resources_do_not_hold_each_other_up(resou
         COLCT(ATRIB(1)=1,2),TNOW;
     """)
     assert (found["colct.1.max"], found["colct.2.max"]) == (200, 2)
+
+
+@pytest.mark.parametrize("used", ["N", "U[A].Z", "TWICE/2"])
+def test_what_a_setting_has_used_still_follows_later_settings(used):
+    text = (
+        "TABLE,T;\nNAME,X,Y\nA,1,0\nENDTABLE;\nTABLE,U;\nNAME,Z\nA,N\nENDTABLE;\n"
+        "PARAM,N=T[A].X;\nDEFINE,TWICE=2*N;\nCREATE;\nTERM;\n"
+        f"OUTPUT,AFTER={used},BEFORE=T[A].Y;\nSCENARIO,S,T[A].Y={used},T[A].X=5;"
+    )
+    found = figures(text, scenario="S")
+    assert (found["output.BEFORE"], found["output.AFTER"]) == (1, 5)
