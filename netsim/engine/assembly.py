@@ -58,9 +58,7 @@ class Assembly:
             for name in dict.fromkeys(activity.release for activity in network.activities)
             if name
         }
-        taken = {
-            name for node in network.each(nodes.Preempt) for name in node.requests[0].resource.names
-        }
+        taken = network.resources_at(nodes.Preempt)
         self.distances = {
             number: distances_to_free(network, name)
             for number, name in enumerate(network.resources)

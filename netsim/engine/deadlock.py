@@ -53,9 +53,7 @@ class Deadlocks:
         self.names: dict[kernel.Watcher, str] = {
             built: name for name, built in assembly.parts.resources.items()
         }
-        self.altered = {
-            n for node in network.each(Alter) for r in node.requests for n in r.resource.names
-        }
+        self.altered = network.resources_at(Alter)
         self.awaits = {
             node: built
             for (node, _), built in assembly.filing.items()

@@ -240,8 +240,8 @@ class Parts:
         levels: dict[kernel.Level, None] = {}
         for item in ir.walk(expression):
             if isinstance(item, ir.Variable):
-                fixed = isinstance(item.position, ir.Constant)
-                cells[item.name, int(getattr(item.position, "value", 0)) if fixed else None] = None
+                at = item.position
+                cells[item.name, int(at.value) if isinstance(at, ir.Constant) else None] = None
             elif isinstance(item, ir.Status):
                 levels |= dict.fromkeys(
                     self.level(item.function, name) for name in item.subject.names

@@ -26,7 +26,7 @@ def poll_files(parts: Parts, hooked: bool) -> None:
             users.setdefault(file, []).append(node)
     pollers: dict[str, list[kernel.Poller]] = {}
     built: dict[str, kernel.Poller] = {**parts.resources, **parts.gates}
-    for name, supplier in {**network.resources, **network.gates}.items():
+    for name, supplier in network.suppliers.items():
         # The kernel takes every entity that it polls to be at an AWAIT or a PREEMPT.
         polled = [parts.files[file] for file in supplier.files if file in users]
         built[name].poll_files(polled, supplier.listed)

@@ -147,7 +147,7 @@ class Simulation:
     def _set_timers(self) -> None:
         parts, network, run = self.parts, self.network, self.kernel
         built: dict[str, kernel.Poller] = {**parts.resources, **parts.gates}
-        for name, supplier in {**network.resources, **network.gates}.items():
+        for name, supplier in network.suppliers.items():
             if shift := supplier.shift:
                 kernel.Shift(run, shift.span, built[name], shift.levels, shift.lengths)
 

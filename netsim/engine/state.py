@@ -102,9 +102,7 @@ class State:
         }
         self._owners = {file: stop for (_, file), stop in reversed(assembly.filing.items())}
         self._polled = {
-            file: name
-            for name, supplier in {**network.resources, **network.gates}.items()
-            for file in supplier.files
+            file: name for name, supplier in network.suppliers.items() for file in supplier.files
         }
 
     @property

@@ -10,6 +10,7 @@ from netsim.language.expressions import Lowering
 from netsim.language.folding import operate
 from netsim.language.form import Form, only_argument, restricted
 from netsim.language.references import declare_shared, refer
+from netsim.language.scope import unique
 from netsim.language.suppliers import Suppliers
 from netsim.language.values import Term
 from netsim.network.declarations import Entry, File
@@ -64,11 +65,7 @@ class Files:
         return stored or term.callee in ("ATRIB", "XX", "ARRAY")
 
     def own(self, base: str, form: Form) -> str:
-        name, copies = base, 1
-        while name in self.registry.places:
-            copies += 1
-            name = f"{base}#{copies}"
-        return self.registry.add_named(name, form.span)
+        return self.registry.add_named(unique(base, self.registry.places), form.span)
 
     def first_listed(self, form: Form, supplier: str) -> str | None:
         """As in SLAM II, the first file of a resource or a gate that lists its files by number."""

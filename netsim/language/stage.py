@@ -24,7 +24,7 @@ from netsim.language.nodes import LOWER_NODE, Draft
 from netsim.language.reader import Program
 from netsim.language.records import Records
 from netsim.language.references import declare_one
-from netsim.language.scope import Scope, member_name
+from netsim.language.scope import Scope, member_name, unique
 from netsim.language.settings import Settings
 from netsim.language.statistics import Statistics
 from netsim.language.suppliers import Suppliers
@@ -36,7 +36,6 @@ from netsim.network import checks
 from netsim.network.declarations import Meter
 from netsim.network.expressions import Attribute, Constant, Variable
 from netsim.network.figures import unknown_figures
-from netsim.network.grants import check_grants
 from netsim.network.graph import Network
 from netsim.network.nodes import Assignment
 
@@ -168,12 +167,8 @@ class Stage:
             with self.scope.reporting():
                 return declare_one(self.lowering, "node", label), True
             self.scope.doubt(label.span)
-        name = base = member_name(f"{form.keyword}@{form.span.line}", form.context.loop)
-        copies = 1
-        while name in taken:
-            copies += 1
-            name = f"{base}#{copies}"
-        return name, False
+        name = member_name(f"{form.keyword}@{form.span.line}", form.context.loop)
+        return unique(name, taken), False
 
     def declare_spare_files(self) -> None:
         """Hooks may use any file that LIMITS allows, whether or not a node does."""
@@ -292,7 +287,7 @@ class Stage:
             message = "every run starts afresh, so nothing is carried over as this asks"
             scope.report(warning(self.control.carried_over, message, "the report pools the runs"))
         if not scope.failed:
-            found = [*unknown_figures(network), *checks.check(network), *check_grants(network)]
+            found = [*unknown_figures(network), *checks.check(network)]
         else:
             # What is missing from the network could only lift this doubt by changing a capacity.
             certain = not self.each("ALTER", "SHIFT", "EVENT") and not scope.doubtful

@@ -7,7 +7,7 @@ from dataclasses import replace
 from netsim.language.expressions import Lowering
 from netsim.language.form import Form, parts_of, restricted
 from netsim.language.references import declare_shared, plain_name
-from netsim.language.scope import member_name
+from netsim.language.scope import member_name, unique
 from netsim.language.values import Term
 from netsim.network.declarations import Histogram, Output, Statistic
 from netsim.network.expressions import ZERO, Ref
@@ -36,7 +36,7 @@ class Statistics:
         text = title.text if title else ""
         statistic = Statistic("", form.span, text, None, self.histogram(form, cells))
         if not given:
-            name = _unique(self.titled(form, text or fallback), self.tallies)
+            name = unique(self.titled(form, text or fallback), self.tallies)
             self.tallies[name] = replace(statistic, name=name)
             return Ref((name,), None, form.span)
         ref = declare_shared(self.lowering, "statistic", *given[:2])
@@ -46,7 +46,7 @@ class Statistics:
             if number is not None:
                 titled = text.upper() + (f"[{number}]" if len(ref.names) > 1 else "")
                 name = self.by_number.setdefault(
-                    number, _unique(titled if text else name, self.tallies)
+                    number, unique(titled if text else name, self.tallies)
                 )
             earlier = self.tallies.get(name, statistic)
             if cells and earlier.histogram not in (None, statistic.histogram):
@@ -115,7 +115,7 @@ class Statistics:
                 given.fail(f"a TIMST is already named {name}", "choose another name, or index it")
         else:
             fallback = str(form.whole(given, "the number", 1, "")) or term.written
-            name = _unique(self.titled(form, title.text if title else fallback), self.persistents)
+            name = unique(self.titled(form, title.text if title else fallback), self.persistents)
         text = title.text if title else ""
         self.persistents[name] = Statistic(
             name, form.span, text, None, self.histogram(form, cells), value
@@ -148,11 +148,3 @@ class Statistics:
                     self.scope.outputs.add(name)
                 restricted(value, field[1], "an OUTPUT", "attribute draw")
                 self.outputs[name] = Output(name, value, form.origin())
-
-
-def _unique(name: str, taken: dict[str, Statistic]) -> str:
-    unique, copies = name, 1
-    while unique in taken:
-        copies += 1
-        unique = f"{name}#{copies}"
-    return unique

@@ -12,6 +12,7 @@ from netsim.network.expressions import (
     Operation,
 )
 from netsim.network.flow import reachable, timeless_loops
+from netsim.network.grants import check_grants
 from netsim.network.graph import Network
 from netsim.network.holding import leaks, never_released, never_seized
 from netsim.network.misplaced import misplaced
@@ -33,7 +34,7 @@ from netsim.network.stored import assigned, known_value, never_set, settled_vari
 def check(network: Network) -> list[Diagnostic]:
     tests = [
         _unreachable, _unpolled, _shared_by_gates, _probabilities, _dead_ends, _blocking,
-        _never_full, misplaced, _timeless_loops,
+        _never_full, misplaced, _timeless_loops, check_grants,
     ]  # fmt: skip
     if not calls_python(network):
         tests += [_endless_signals, oversized_requests, never_set]
@@ -95,7 +96,7 @@ def _unreachable(network: Network) -> Iterator[Diagnostic]:
 
 
 def _unpolled(network: Network) -> Iterator[Diagnostic]:
-    suppliers = {**network.resources, **network.gates}
+    suppliers = network.suppliers
     polled = {name: set(supplier.files) for name, supplier in suppliers.items()}
     for node in network.each(Await):
         for ref in suppliers_of(node):

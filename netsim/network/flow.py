@@ -111,7 +111,7 @@ def _perpetual(network: Network) -> list[str]:
     for activity in network.activities:
         if activity.condition is None and not activity.otherwise:
             sure.add_edges_from((activity.source, target) for target in activity.target.names)
-    freed = {n for node in network.each(Free) for r in node.requests for n in r.resource.names}
+    freed = network.resources_at(Free)
     moving = {name for name, node in network.nodes.items() if _passes(node, freed)}
     doubtful = list(moving)
     while doubtful:

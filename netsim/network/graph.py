@@ -28,7 +28,17 @@ from netsim.network.declarations import (
     Storage,
 )
 from netsim.network.expressions import Expression, walk
-from netsim.network.nodes import Activity, Assignment, Grant, Match, Node, Select
+from netsim.network.nodes import (
+    Activity,
+    Alter,
+    Assignment,
+    Await,
+    Free,
+    Grant,
+    Match,
+    Node,
+    Select,
+)
 
 N = TypeVar("N", bound=Node)
 
@@ -136,3 +146,12 @@ class Network:
 
     def each(self, *kinds: type[N]) -> Iterator[N]:
         return (node for node in self.nodes.values() if isinstance(node, kinds))
+
+    def resources_at(self, *kinds: type[Await | Grant | Free | Alter]) -> set[str]:
+        """The resources that nodes of these kinds name."""
+        requests = (r for n in self.nodes.values() if isinstance(n, kinds) for r in n.requests)
+        return {name for request in requests for name in request.resource.names}
+
+    @cached_property
+    def suppliers(self) -> Mapping[str, Resource | Gate]:
+        return {**self.resources, **self.gates}

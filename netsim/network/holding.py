@@ -101,7 +101,7 @@ def never_released(network: Network) -> Iterator[Diagnostic]:
 
 
 def never_seized(network: Network) -> Iterator[Diagnostic]:
-    seized = {n for node in _seizing(network) for r in node.requests for n in r.resource.names}
+    seized = network.resources_at(Await, Grant)
     for node in network.each(Free):
         for request in node.requests:
             if seized.isdisjoint(request.resource.names) and request.units != ZERO:
@@ -117,7 +117,7 @@ def leaks(network: Network) -> Iterator[Diagnostic]:
     """Only what is certain: a way that conditions choose, or that copies take, is not followed."""
     if network.replacements:
         return
-    restocked = {n for node in network.each(Alter) for r in node.requests for n in r.resource.names}
+    restocked = network.resources_at(Alter)
     for node in network.each(Await):
         for request in node.requests:
             name = request.resource.name

@@ -369,3 +369,10 @@ DO[B]   TERMINATE,5;
     """)
     assert [*map(words, groups(root, "goes"))] == [["DO[J]"]]
     assert [*map(words, groups(root, "activity"))] == [["1", "WORK[J]"]]
+
+
+def test_a_card_shows_its_release_counts():
+    deck = "SOU,1*\nSTA,2,3,2*\nREG,3,2*\nSIN,4,4*\nACT,1,2*\nACT,2,3*\nACT,3,4*"
+    shown = " ".join("".join(text.itertext()) for text in picture(deck).iter(f"{SVG}text"))
+    for counts in (r"needs\s*3, then 2", r"first\s*2 then\s*∞", r"needs\s*4, then ∞"):
+        assert re.search(counts, shown), shown
