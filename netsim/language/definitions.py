@@ -92,7 +92,8 @@ class Definitions:
         if settings.scenario is not None and settings.scenario not in self.scenarios:
             unknown_scenario(settings.scenario, self.scenarios)
         chosen = self.scenarios.get(settings.scenario or "", [])
-        for change in [*chosen, *(parse_change(text, tables) for text in settings.changes)]:
+        given = [parse_change(text, tables, scope.limits) for text in settings.changes]
+        for change in [*chosen, *given]:
             with scope.reporting():
                 self.changes.add(change, scope.pending, tables)
         scope.pending.update(self.changes.params)

@@ -22,11 +22,12 @@ _CARD = re.compile(
 def is_qgert(source: Source) -> bool:
     """A deck has FIN*, or mostly lines that look like cards and none that starts a network."""
     lines = _CODE.findall(source.text)
-    if any(map(_FIN.match, lines)):
-        return True
-    if any(map(_SLAM.match, lines)):
-        return False
-    return 2 * sum(_CARD.match(line[:400]) is not None for line in lines) >= max(len(lines), 1)
+    ended, slam = any(map(_FIN.match, lines)), any(map(_SLAM.match, lines))
+    if ended != slam:
+        return ended
+    # With both, what looks like FIN* may be a continued line such as FINES*3.
+    cards = sum(_CARD.match(line[:400]) is not None for line in lines)
+    return cards > 0 if ended else 2 * cards >= max(len(lines), 1)
 
 
 @uncollected()

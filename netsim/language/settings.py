@@ -84,14 +84,14 @@ def unknown_scenario(name: str, known: Iterable[str]) -> NoReturn:
     raise UsageError(f"the model has no scenario named {name}: {hint}")
 
 
-def parse_change(text: str, tables: Iterable[str]) -> Term:
+def parse_change(text: str, tables: Iterable[str], limits: Limits) -> Term:
     name, _, value = text.partition("=")
     if name.strip().upper() in tables and not re.fullmatch(r'\s*".*"\s*', value):
         text = f'{name}="{value.strip()}"'
     source: Source = from_text(text, OUTSIDE)
     try:
         fields = parse_fields("SCENARIO", Span(source, 0, len(source.text)), ",")
-        check_depth(Limits(), *(field.children[0] for field in fields))
+        check_depth(limits, *(field.children[0] for field in fields))
     except ModelError as problem:
         raise UsageError(str(problem)) from None
     if len(fields) != 1 or fields[0].children[0] is None:

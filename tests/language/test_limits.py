@@ -117,3 +117,10 @@ def test_a_limit_can_be_raised(text, limit, low, high, tmp_path):
     with pytest.raises(netsim.ModelError, match=f"--limit {limit}="):
         netsim.load(path, limits={limit: low})
     assert netsim.load(path, limits={limit: high}).run()["time"].mean == 3
+
+
+def test_a_raised_limit_holds_for_settings_too():
+    text, deep = "PARAM,N=1;\nCREATE;\nACT,N;\nTERM;", {"N": "(" * 120 + "3" + ")" * 120}
+    with pytest.raises(netsim.UsageError, match="--limit nesting="):
+        netsim.parse(text).run(set=deep)
+    assert netsim.parse(text, limits={"nesting": 200}).run(set=deep)["time"].mean == 3

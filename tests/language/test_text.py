@@ -123,3 +123,7 @@ def test_a_comment_inside_a_value_is_no_part_of_its_name():
 @pytest.mark.parametrize("resets", ["/2", "/", "Y/,,Y", ",/"])
 def test_parts_of_initialize_may_be_empty(resets):
     assert figures(f"CREATE,1;\nTERM;\nINIT,0,100/4,{resets};")["time"] == 25
+
+
+def test_a_line_that_starts_like_the_end_of_a_qgert_deck_does_not_make_it_one():
+    assert figures("PARAM,FINES=2;\nCREATE;\nACT,1+\n  FINES*3;\nTERM;")["time"] == 7
