@@ -10,11 +10,11 @@ from netsim.language.expressions import Lowering
 from netsim.language.folding import operate
 from netsim.language.form import Form, only_argument, restricted
 from netsim.language.references import declare_shared, refer
-from netsim.language.scope import unique
 from netsim.language.suppliers import Suppliers
 from netsim.language.values import Term
 from netsim.network.declarations import Entry, File
 from netsim.network.expressions import ZERO, Ref
+from netsim.network.metrics import unique
 
 _ORDERS = ("FIFO", "LIFO", "HVF", "LVF", "HIGHEST", "LOWEST")
 

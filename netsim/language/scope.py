@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -176,12 +176,3 @@ class Scope:
         if constant is None or value.kind in ("number", "truth"):
             return constant
         return self.words[int(constant)]
-
-
-def unique(name: str, taken: Container[str]) -> str:
-    """A made-up name, with #2, #3 and so on if it is taken."""
-    found, copies = name, 1
-    while found in taken:
-        copies += 1
-        found = f"{name}#{copies}"
-    return found

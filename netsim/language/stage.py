@@ -24,7 +24,7 @@ from netsim.language.nodes import LOWER_NODE, Draft
 from netsim.language.reader import Program
 from netsim.language.records import Records
 from netsim.language.references import declare_one
-from netsim.language.scope import Scope, member_name, unique
+from netsim.language.scope import Scope, member_name
 from netsim.language.settings import Settings
 from netsim.language.statistics import Statistics
 from netsim.language.suppliers import Suppliers
@@ -37,6 +37,7 @@ from netsim.network.declarations import Meter
 from netsim.network.expressions import Attribute, Constant, Variable
 from netsim.network.figures import unknown_figures
 from netsim.network.graph import Network
+from netsim.network.metrics import unique
 from netsim.network.nodes import Assignment
 
 _ADDITIONS = (

@@ -7,11 +7,11 @@ from dataclasses import replace
 from netsim.language.expressions import Lowering
 from netsim.language.form import Form, parts_of, restricted
 from netsim.language.references import declare_shared, plain_name
-from netsim.language.scope import member_name, unique
+from netsim.language.scope import member_name
 from netsim.language.values import Term
 from netsim.network.declarations import Histogram, Output, Statistic
 from netsim.network.expressions import ZERO, Ref
-from netsim.network.metrics import loosely
+from netsim.network.metrics import loosely, unique
 
 
 class Statistics:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from netsim.network.declarations import Statistic
@@ -63,10 +63,7 @@ def server_groups(network: Network) -> list[ServerGroup]:
         base = f"AT {file or node}"
         if meter and (meter.position is None or member < len(meter.names)):
             base = meter.names[0 if meter.position is None else member]
-        name, copies = base, 1
-        while name in groups:
-            copies += 1
-            name = f"{base}#{copies}"
+        name = unique(base, groups)
         groups[name] = ServerGroup(name, node, file, tuple(activities))
 
     for name, activities in network.leaving.items():
@@ -118,3 +115,12 @@ def is_public(metric: str) -> bool:
 def loosely(metric: str) -> str:
     """Equal for spellings of one metric that differ in case, or in `_` for a blank."""
     return metric.upper().replace(" ", "_")
+
+
+def unique(name: str, taken: Container[str]) -> str:
+    """A made-up name, with #2, #3 and so on if it is taken."""
+    found, copies = name, 1
+    while found in taken:
+        copies += 1
+        found = f"{name}#{copies}"
+    return found

@@ -24,6 +24,7 @@ BOMBS = {
     "the runs": (f"GEN,,,,{'(' * 5000}1{')' * 5000};\nCREATE;", "--limit nesting="),
     "nested loops": ("FOR,I IN 1..1;\n" * 1500 + "ENDFOR;\n" * 1500, "--limit nesting="),
     "a long file": ("GOON;\n" * 600_000, "--limit statements="),
+    "a long deck": ("REG,1*\n" * 600_000 + "FIN*", "--limit statements="),
     "a long loop": ("FOR,I IN 1..1E9;\nCREATE;\nENDFOR;", "--limit statements="),
     "loops in loops": (
         "FOR,I IN 1..999;\nFOR,J IN 1..999;\nFOR,K IN 1..999;\nCREATE;\n" + "ENDFOR;\n" * 3,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from netsim.diagnostics import ModelError, Source, Span, error
+from netsim.diagnostics import ModelError, Source, Span, error, raise_limit
 from netsim.language.qgert.deck import Deck
 from netsim.language.qgert.lines import Line, Piece
 from netsim.language.qgert.translation import translate
@@ -16,7 +16,8 @@ from netsim.limits import Limits
 def read_deck(source: Source, limits: Limits) -> Program:
     if len(source.line_starts) > limits.statements:
         message = f"the deck has more than {limits.statements:,} lines"
-        raise ModelError(error(Span(source, 0, 0), message))
+        hint = f"check that it is a deck, {raise_limit('statements', limits.statements)}"
+        raise ModelError(error(Span(source, 0, 0), message, hint))
     deck = Deck(source)
     lines = [line for paragraph in translate(deck) for line in paragraph]
     text = "\n".join(f"{line.label.text if line.label else ''} {line.code};" for line in lines)

@@ -164,6 +164,9 @@ class TestTheDecksOwnNumbers:
         text = "SOU,1*\nSTA,2,1,,,D*\nVAS,2,1,CO,1*\nACT,1,2*"
         assert [step.node for step in steps(text) if step.action == "arrives"] == ["1", "2"]
 
+    def test_in_the_graph(self):
+        assert set(netsim.parse(SHOP).graph) == self.NODES
+
     def test_in_the_network_that_is_drawn(self):
         network = netsim.parse(SHOP)._lowered.stages[0].folded
         assert set(network.graph) == self.NODES
