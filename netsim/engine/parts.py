@@ -144,6 +144,8 @@ class Parts:
                 return kernel.Callback(
                     self.compiled(operands[0]), partial(self.user_function, span)
                 )
+            case ir.Operation("-", (ir.Clock(), since)):
+                return kernel.Elapsed(self.run, self.compiled(since))
             case ir.Operation("AND" | "OR", (ir.Operation(inner) as only,)) if inner in COMPARISONS:
                 return self.compiled(only)
             case ir.Operation(operator, operands, span):
@@ -186,6 +188,8 @@ class Parts:
             self.stream(draw.site, draw.stream, spare=True),
             lambda given: kernel.Fault(*invalid_draw(draw.distribution, given), draw.span),
         )
+        if draw.stream is None and draw.distribution in ("EXPON", "RNORM", "RLOGN"):
+            self.stream(draw.site).reserve()
         if isinstance(sampler, kernel.Discrete):
             sampler.read_from(self.stores["ARRAY"])
         return sampler

@@ -84,6 +84,7 @@ from netsim.engine.kernel.state import (
     Choice,
     Clock,
     Completions,
+    Elapsed,
     Figure,
     IndexedAttribute,
     IndexedVariable,

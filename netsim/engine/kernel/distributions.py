@@ -13,8 +13,9 @@ from netsim.engine.kernel.state import Store
 from netsim.engine.kernel.streams import Stream
 from netsim.engine.kernel.variates import (
     beta_variate,
+    exponential_variate,
     gamma_variate,
-    normal_quantile,
+    normal_variate,
     poisson_variate,
 )
 
@@ -135,7 +136,7 @@ class Exponential(Distribution):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
         self.ready(e)
-        return -self.given[0] * log(1.0 - self.stream.uniform())
+        return self.given[0] * exponential_variate(self.stream)
 
 
 @cython.final
@@ -148,7 +149,7 @@ class Normal(Distribution):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
         self.ready(e)
-        return self.given[0] + self.given[1] * normal_quantile(self.stream.uniform())
+        return self.given[0] + self.given[1] * normal_variate(self.stream)
 
 
 @cython.final
@@ -169,7 +170,7 @@ class Lognormal(Distribution):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
         self.ready(e)
-        z = normal_quantile(self.stream.uniform())
+        z = normal_variate(self.stream)
         return self.given[0] * exp(self.sigma * (z - 0.5 * self.sigma))
 
 

@@ -53,6 +53,43 @@ def normal_quantile(p: cython.double) -> cython.double:
 
 
 @cython.cfunc
+@cython.inline
+def exponential_variate(stream: Stream) -> cython.double:
+    """Made several at a time where that changes nothing, so that the processor overlaps them."""
+    if stream.used == stream.batch:
+        return fresh_exponentials(stream)
+    stream.used += 1
+    return stream.ahead[stream.used - 1]
+
+
+@cython.cfunc
+def fresh_exponentials(stream: Stream) -> cython.double:
+    first = -log(1.0 - stream.uniform())
+    for i in range(stream.batch):
+        stream.ahead[i] = -log(1.0 - stream.uniform())
+    stream.used = 0
+    return first
+
+
+@cython.cfunc
+@cython.inline
+def normal_variate(stream: Stream) -> cython.double:
+    if stream.used == stream.batch:
+        return fresh_normals(stream)
+    stream.used += 1
+    return stream.ahead[stream.used - 1]
+
+
+@cython.cfunc
+def fresh_normals(stream: Stream) -> cython.double:
+    first = normal_quantile(stream.uniform())
+    for i in range(stream.batch):
+        stream.ahead[i] = normal_quantile(stream.uniform())
+    stream.used = 0
+    return first
+
+
+@cython.cfunc
 def gamma_above_one(shape: cython.double, stream: Stream, spare: Stream) -> cython.double:
     """Marsaglia and Tsang's method, for a shape of at least 1."""
     d = shape - 1.0 / 3.0
