@@ -11,6 +11,7 @@ from netsim.diagnostics import Span
 from netsim.engine.loader import kernel
 from netsim.engine.observers import Recorder
 from netsim.engine.storage import Layout, word
+from netsim.limits import INDEX_LIMITS
 from netsim.network import expressions as ir
 from netsim.network.declarations import Seed, Statistic
 from netsim.network.functions import COMPARISONS, UNARY_FUNCTIONS, invalid_draw
@@ -165,7 +166,10 @@ class Parts:
             case ir.Figure(metric):
                 return kernel.Figure(self.run, self.figures[loosely(metric)])
             case ir.Ordinal(index, limit, what, span):
-                return kernel.Ordinal([self.compiled(index), self.compiled(limit)], span, what)
+                remedy = f", or raise --limit {INDEX_LIMITS[what]}" if what in INDEX_LIMITS else ""
+                return kernel.Ordinal(
+                    [self.compiled(index), self.compiled(limit)], span, what, remedy
+                )
             case ir.Lookup(key, keys, _, lenient):
                 explain = partial(self.stranger, expression)
                 return kernel.Lookup(

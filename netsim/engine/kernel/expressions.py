@@ -54,8 +54,17 @@ class Expression:
         return 0.0
 
     @cython.cfunc
+    @cython.final
+    @cython.inline
+    def assign(self, e: cython.int, value: cython.double) -> None:
+        if self.is_attribute:
+            self.entities.values[e * self.entities.width + self.offset] = value
+        else:
+            self.store(e, value)
+
+    @cython.cfunc
     def store(self, e: cython.int, value: cython.double) -> None:
-        """Assign to it. Only attributes and variables are ever asked to."""
+        """What `assign` does with anything but a fixed attribute."""
 
     def evaluate(self, e: int) -> float:
         return self.value(e)
@@ -363,10 +372,14 @@ class Ordinal(Binary):
     """An index that counts from 1 up to a limit, as a position that counts from 0."""
 
     what: str
+    remedy: str  # for an index above the limit
 
-    def __init__(self, operands: Sequence[Expression], place: object, what: str) -> None:
+    def __init__(
+        self, operands: Sequence[Expression], place: object, what: str, remedy: str
+    ) -> None:
         Binary.__init__(self, operands, place)
         self.what = what
+        self.remedy = remedy
 
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
@@ -375,7 +388,7 @@ class Ordinal(Binary):
         if not 1.0 <= index <= limit:
             raise Fault(
                 f"the index of {self.what} is {index:g}",
-                f"it must be from 1 to {limit:,.0f}",
+                f"it must be from 1 to {limit:,.0f}{self.remedy if index > limit else ''}",
                 self.place,
             )
         return index - 1.0

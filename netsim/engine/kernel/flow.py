@@ -71,12 +71,9 @@ class Create(Node):
             self.intervals += 1.0
             time = self.checked(self.anchor + self.intervals * interval)
             self.run.schedule(self.entities.reserve(), self.number, time, ORDINARY)
-        return self.number
-
-    @cython.cfunc
-    def arrive(self, e: cython.int) -> cython.int:
+        self.count_arrival(e)
         if self.mark is not None:
-            self.mark.store(e, self.run.now)
+            self.mark.assign(e, self.run.now)
         return self.exit.leave(e)
 
 
@@ -98,7 +95,7 @@ class Assignment:
         value = self.expression.value(e)
         if not isfinite(value):
             raise not_finite(value, self.place)
-        self.target.store(e, value)
+        self.target.assign(e, value)
 
 
 @cython.final

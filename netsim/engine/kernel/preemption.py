@@ -92,7 +92,7 @@ class Preempt(Await):
             activity.meter.active.add(-1.0)
         resource.use(-holdings.units[h])
         if self.time_left is not None:
-            self.time_left.store(victim, left)
+            self.time_left.assign(victim, left)
         if run.tracing:
             run.trace(victim, activity.name, "is preempted", activity.title(), left)
             run.trace(victim, self.name, "frees", resource.name, holdings.units[h])

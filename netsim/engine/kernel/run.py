@@ -109,10 +109,16 @@ class Stop(Step):
     @cython.final
     @cython.inline
     def visit(self, e: cython.int) -> cython.int:
+        self.count_arrival(e)
+        return self.arrive(e)
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def count_arrival(self, e: cython.int) -> None:
         self.arrivals += 1
         if self.traced:
             self.trace_arrival(e)
-        return self.arrive(e)
 
     @cython.cfunc
     @cython.final

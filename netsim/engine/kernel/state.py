@@ -116,10 +116,6 @@ class Attribute(Expression):
         self.entities = entities
         self.offset = position
 
-    @cython.cfunc
-    def store(self, e: cython.int, value: cython.double) -> None:
-        self.entities.values[e * self.entities.width + self.offset] = value
-
 
 @cython.final
 @cython.cclass
