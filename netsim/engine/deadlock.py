@@ -20,7 +20,7 @@ from netsim.engine.assembly import Assembly
 from netsim.engine.loader import kernel
 from netsim.network.expressions import Constant
 from netsim.network.flow import distances_to_free
-from netsim.network.nodes import Alter, Await, Grant, Queue, Select
+from netsim.network.nodes import Accumulate, Alter, Await, Batch, Grant, Queue, Select
 
 _MOST_NAMED = 6
 
@@ -70,7 +70,7 @@ class Deadlocks:
         stuck = self.stuck(waiters)
         cycle = _first_cycle(stuck) if stuck else []
         if not cycle:
-            return self.stall(waiters)
+            return self.stall(waiters) or self.standstill()
         who = "; ".join(self.sentence(e, stuck[e]) for e in cycle[:_MOST_NAMED])
         more = f"; and {len(cycle) - _MOST_NAMED} more" if len(cycle) > _MOST_NAMED else ""
         last = stuck[cycle[-1]]
@@ -101,6 +101,24 @@ class Deadlocks:
                     node.origin.span,
                     "a poll stops at the first entity that cannot be served: poll this file first",
                 )
+        return None
+
+    def standstill(self) -> Diagnostic | None:
+        """Entities that wait for units whose holders are in a batch that will never fill."""
+        if not self.run.at_rest() or not any(self.network.each(Batch, Accumulate)):
+            return None
+        parts = self.assembly.parts
+        for node in self.network.each(Await):
+            waiting = sum(parts.level("NNQ", file).current() for file in node.file.names)
+            wanted = (name for request in node.requests for name in request.resource.names)
+            for name in wanted if waiting else ():
+                if parts.resources[name].held() and self.spare(name) <= 0:
+                    return Diagnostic(
+                        "warning",
+                        f"nothing was left to happen, and {waiting:g} waited here for {name}",
+                        node.origin.span,
+                        "do its holders wait for a BATCH or an ACCUMULATE that cannot fill?",
+                    )
         return None
 
     def spare(self, name: str) -> float:

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from netsim.diagnostics import Diagnostic, Span, warning
 from netsim.engine.simulation import MOST_SUMMARIES, Notice, Outcome
 from netsim.experiment.results import Figures
+from netsim.network.expressions import Clock, Figure, Operation, walk
+from netsim.network.graph import Network
 from netsim.network.nodes import Await, Queue
 
 _NOTICES = {
@@ -69,12 +71,25 @@ def about_monitors(figures: Figures, outcomes: Sequence[Outcome]) -> Iterator[Di
         if monitor.kind == "CLEAR" and min(ends) < monitor.times.first:
             message = f"a run ended at time {min(ends):.10g}, before its statistics were cleared"
             yield warning(monitor.span, message, "its figures include the warm-up; run for longer")
+        if monitor.kind == "CLEAR" and monitor.times.first > figures.network.start:
+            yield from _rates_over_the_clock(figures.network)
         if monitor.kind == "SUMRY" and len(outcomes[0].summaries) > MOST_SUMMARIES:
             yield warning(
                 monitor.span,
                 f"only the first {MOST_SUMMARIES} summaries are kept",
                 "space them wider",
             )
+
+
+def _rates_over_the_clock(network: Network) -> Iterator[Diagnostic]:
+    counts = (".COUNT", ".ENTRIES", ".BALKED", ".TIMED_OUT")
+    for item in walk(network.outputs):
+        if isinstance(item, Operation) and item.operator == "/":
+            above, below = (list(walk(operand)) for operand in item.operands)
+            counted = any(isinstance(x, Figure) and x.metric.endswith(counts) for x in above)
+            if counted and any(isinstance(x, Clock) for x in below):
+                message = "this count starts after the warm-up, but the clock includes it"
+                yield warning(item.span, message, "divide by ELAPSED")
 
 
 def growing_files(figures: Figures, cleared: Sequence[float]) -> Iterator[Diagnostic]:

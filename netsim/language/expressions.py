@@ -130,6 +130,8 @@ class Lowering:
             return scope.key_value(name)
         if scope.in_output and name in scope.outputs:
             return Value(Figure(f"output.{name}", term.span))
+        if scope.in_output and name == "ELAPSED":
+            return Value(Figure("elapsed", term.span))
         if scope.in_output and name == "TIME":
             return Value(Clock())
         self.explain_unknown(term)

@@ -16,6 +16,10 @@ from netsim.limits import Limits
 
 _MOST_SHOWN = 10
 _MOST_TITLE_ROWS = 30
+_DATE_LIKE = re.compile(r"[1-9]\d?\.\d\d?|0[1-9]\.\d\d?")
+_TOTALS = re.compile(
+    r"(GRAND )?TOTA+L[ES]?|SUMM?[AE]?|SOMM[AE]|SOMA|GESAMT(SUMME)?|ALL|ИТОГО|合計|合计|"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,10 +137,11 @@ def _cells(columns: dict[str, Row], commas: bool) -> dict[str, list[Cell]]:
     """1,234 and 1.234 are read as the table's other numbers show, and never by a guess."""
     texts = {entry.text for row in columns.values() for entry in row if entry.number is None}
     found = {text: readings(text) for text in texts}
-    marks = decimal_marks(found.values())
+    # In another column, 3.10 may be a date or a version, and says nothing of this one.
+    elsewhere = decimal_marks(found[text] for text in texts if not _DATE_LIKE.fullmatch(text))
     problems = []
 
-    def cell(entry: Entry) -> Cell:
+    def cell(entry: Entry, marks: set[str]) -> Cell:
         if entry.number is not None:
             return Cell(entry.number, entry.span)
         numbers = found[entry.text]
@@ -155,13 +160,16 @@ def _cells(columns: dict[str, Row], commas: bool) -> dict[str, list[Cell]]:
         problems.append(error(entry.span, message, f"write {longer} or {digits}"))
         return Cell(None, entry.span)
 
-    cells = {title: list(map(cell, entries)) for title, entries in columns.items()}
+    cells = {}
+    for title, entries in columns.items():
+        marks = elsewhere | decimal_marks(found.get(entry.text, {}) for entry in entries)
+        cells[title] = [cell(entry, marks) for entry in entries]
     refuse_any(problems)
     return cells
 
 
 def _refuse_totals(table: Table) -> None:
-    if table.size < 2 or table.first[-1].value not in ("TOTAL", "TOTALS", "GRAND TOTAL", "SUM"):
+    if table.size < 2 or not _TOTALS.fullmatch(shown(table.first[-1].value or "").rstrip(":")):
         return
     for *cells, last in table.columns.values():
         total = sum(cell.value for cell in cells if isinstance(cell.value, float))

@@ -24,6 +24,7 @@ class Suppliers:
         self.scope = lowering.scope
         self.resources: dict[str, Resource] = {}
         self.gates: dict[str, Gate] = {}
+        self.capacities: dict[str, Term | None] = {}
         self.file_lists: dict[str, tuple[Form, list[Term | None]]] = {}
         self.rules: dict[int, tuple[Form, list[Term]]] = {}
 
@@ -64,6 +65,7 @@ class Suppliers:
             if sized and len(subject.arguments) != 1:
                 form.refuse(subject, "a resource has one capacity")
             size = subject.arguments[0] if sized and subject.arguments else None
+            self.capacities[name] = size
             capacity = form.whole(size, f"the capacity of {name}", 0, 1, 1e15)
             self.resources[name] = Resource(
                 name=name, number=number, origin=origin, capacity=capacity
@@ -118,6 +120,10 @@ class Suppliers:
                 f"{name} already has shifts, on line {earlier.span.line}",
                 "list all its periods in one SHIFT",
             )
+        declared = self.capacities.get(name)
+        if declared and self.resources[name].capacity not in levels:
+            message = f"this capacity is never used: the SHIFT on line {form.span.line} sets it"
+            self.scope.report(warning(declared.span, message, "leave it out, or use it there"))
         shift = Shift(tuple(levels), tuple(lengths), form.span)
         if kind == "gate":
             self.gates[name] = replace(self.gates[name], shift=shift, is_open=bool(levels[0]))

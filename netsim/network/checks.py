@@ -15,7 +15,7 @@ from netsim.network.flow import reachable, timeless_loops
 from netsim.network.grants import check_grants
 from netsim.network.graph import Network
 from netsim.network.holding import leaks, never_released, never_seized
-from netsim.network.misplaced import misplaced
+from netsim.network.misplaced import misjoined, misplaced
 from netsim.network.nodes import (
     Alter,
     Await,
@@ -34,7 +34,7 @@ from netsim.network.stored import assigned, known_value, never_set, settled_vari
 def check(network: Network) -> list[Diagnostic]:
     tests = [
         _unreachable, _unpolled, _shared_by_gates, _probabilities, _dead_ends, _blocking,
-        _never_full, misplaced, _timeless_loops, check_grants,
+        _never_full, misplaced, misjoined, _timeless_loops, check_grants,
     ]  # fmt: skip
     if not calls_python(network):
         tests += [_endless_signals, oversized_requests, never_set]
@@ -230,5 +230,5 @@ def oversized_requests(network: Network) -> Iterator[Diagnostic]:
                     request.span,
                     f"this asks for {asked[names]} of {listing(names, 3, 'or')}, "
                     f"which never has more than {limit:g}",
-                    "ask for fewer units, or raise the capacity",
+                    "ask for fewer units, raise the capacity, or add units in the run with ALTER",
                 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from netsim.diagnostics import Diagnostic, warning
@@ -9,11 +10,14 @@ from netsim.network.expressions import ZERO, Constant, shape
 from netsim.network.flow import sources
 from netsim.network.graph import Network
 from netsim.network.nodes import (
+    Accumulate,
     Alter,
     Assign,
     Await,
+    Batch,
     Close,
     Collect,
+    Filing,
     Free,
     Goon,
     Grant,
@@ -55,7 +59,7 @@ def _may_wait_with(network: Network, start: Node, request: Request) -> bool:
     seen = set(pending)
     while pending:
         node = network.nodes[pending.pop()]
-        if isinstance(node, Await | Grant | Select):
+        if isinstance(node, Await | Grant | Select | Batch | Accumulate):
             return True
         if isinstance(node, Queue):
             takers = [network.nodes[ref.name] for ref in node.takers]
@@ -126,9 +130,10 @@ def leaks(network: Network) -> Iterator[Diagnostic]:
             found = _leaves_with(network, node, name)
             if found and _only_holders_free(network, name):
                 end, held = found
+                way = f"leave the model on line {end.origin.span.line}"
                 yield warning(
                     request.span,
-                    f"an entity can leave the model on line {end.origin.span.line} "
+                    f"an entity can {'come back here' if end is node else way} "
                     f"and still hold {held:g} of {name}",
                     "free on every way out as many units as are seized",
                 )
@@ -149,6 +154,12 @@ def _change(node: Node, resource: str) -> float | None:
     return total if isinstance(node, Await) else -total
 
 
+def _loses(node: Node) -> bool:
+    if isinstance(node, Await) and node.patience and not node.impatient:
+        return True
+    return isinstance(node, Filing) and node.capacity < math.inf and not (node.blocks or node.balk)
+
+
 def _leaves_with(network: Network, start: Await, resource: str) -> tuple[Node, float] | None:
     pending: list[tuple[Node, float]] = [(start, 0.0)]
     seen = {start.name}
@@ -159,6 +170,13 @@ def _leaves_with(network: Network, start: Await, resource: str) -> tuple[Node, f
             continue
         if isinstance(node, Terminate) and node.count != Constant(1.0):
             return node, held
+        # One that is turned away has not gained what it would have there.
+        if node is not start and held > change and _loses(node):
+            return node, held - change
+        for kind, ref in node.links() if node is not start and held > change else ():
+            if kind in ("balk", "timeout") and ref.position is None and ref.name not in seen:
+                seen.add(ref.name)
+                pending.append((network.nodes[ref.name], held - change))
         activities = network.leaving[node.name]
         by_chance = all(a.otherwise or isinstance(a.probability, Constant) for a in activities)
         if not (by_chance or (len(activities) == 1 and activities[0].unconditional)):
@@ -166,6 +184,8 @@ def _leaves_with(network: Network, start: Await, resource: str) -> tuple[Node, f
         for activity in activities:
             target = activity.target
             never = activity.probability == Constant(0.0)
+            if target.names == (start.name,) and len(activities) > 1 and not never:
+                return start, held
             if target.position is None and target.name not in seen and not never:
                 seen.add(target.name)
                 pending.append((network.nodes[target.name], held))

@@ -103,6 +103,7 @@ def subjects(network: Network) -> Iterator[Subject]:
 def metric_names(network: Network) -> list[str]:
     return [
         "time",
+        "elapsed",
         *(name for subject in subjects(network) for name in subject.metrics()),
         *(f"output.{output.name}" for output in network.outputs),
     ]

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
 from netsim.diagnostics import Diagnostic, warning
-from netsim.network.expressions import ONE, Operation
+from netsim.network.expressions import ONE, Constant, Operation, shape
+from netsim.network.flow import reachable
 from netsim.network.functions import COMPARISONS
 from netsim.network.graph import Network
-from netsim.network.nodes import Accumulate, Activity, Await, Batch, Free
+from netsim.network.nodes import Accumulate, Activity, Await, Batch, Free, Queue, Unbatch
 
 
 def misplaced(network: Network) -> Iterator[Diagnostic]:
@@ -28,6 +30,7 @@ def misplaced(network: Network) -> Iterator[Diagnostic]:
             if isinstance(duration, Operation) and duration.operator in COMPARISONS:
                 hint = "a condition is the second field: add a comma before it"
                 yield warning(duration.span, "this condition is used as a duration, 0 or 1", hint)
+        yield from _chances_as_durations(activities)
         for first, second in pairwise(activities):
             if (
                 _runs_on(first)
@@ -40,6 +43,47 @@ def misplaced(network: Network) -> Iterator[Diagnostic]:
                     second.origin.span,
                     "this runs beside the activity above, so each entity becomes two",
                     "to do one after the other, put a GOON between them",
+                )
+
+
+def _chances_as_durations(activities: list[Activity]) -> Iterator[Diagnostic]:
+    times = [
+        activity.duration.value
+        for activity in activities
+        if isinstance(activity.duration, Constant)
+        and activity.unconditional
+        and not activity.servers
+    ]
+    if len(times) == len(activities) > 1 and math.isclose(sum(times), 1):
+        yield warning(
+            activities[0].origin.span,
+            "these durations sum to 1, and every entity takes all of them",
+            f"a probability is the second field: write ACT,,{times[0]:g},label",
+        )
+
+
+def misjoined(network: Network) -> Iterator[Diagnostic]:
+    """Nodes that are meant to work together, and do not."""
+    for queue in network.each(Queue):
+        for activity in network.leaving[queue.name] if queue.capacity < math.inf else ():
+            after = network.nodes[activity.target.name]
+            instant = not (activity.duration or activity.release or activity.code)
+            if instant and isinstance(after, Await) and after.capacity == math.inf:
+                yield warning(
+                    queue.origin.span,
+                    "this capacity limits nothing: entities pass at once, and wait at the AWAIT",
+                    f"limit them there, with AWAIT(file/{queue.capacity:g})",
+                )
+    opened = {shape(node.attribute) for node in network.each(Unbatch)}
+    for batch in network.each(Batch):
+        if batch.retain and shape(batch.retain) not in opened:
+            reached = reachable(network, [batch.name])
+            for unbatch in [node for node in network.each(Unbatch) if node.name in reached][:1]:
+                yield warning(
+                    unbatch.attribute.span,
+                    f"this makes copies: the BATCH on line {batch.origin.span.line} "
+                    "keeps its members under another attribute",
+                    f"to get them back, write UNBATCH,{batch.retain.span.text}",
                 )
 
 

@@ -43,6 +43,7 @@ def surface():
     for name, command in typer.main.get_command(app).commands.items():
         flags = (flag for option in command.params for flag in option.opts if flag[0] == "-")
         yield from (f"command {name} {flag}".strip() for flag in ("", *flags))
+    yield from (f"metric {name}" for name in netsim.parse("CREATE;\nTERM;").run())
     for kind, figures in FIGURES.items():
         yield from (f"metric {kind}.{name}" for name in figures if is_public(f"{kind}.X.{name}"))
     yield from (f"statement {keyword}" for keyword in FORMS)

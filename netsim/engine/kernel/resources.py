@@ -195,6 +195,10 @@ class Resource(Poller):
         self.available = Level(run, capacity)
         self.overtime = Level(run)
 
+    def held(self) -> float:
+        """The units whose holders are known, and are still in the model."""
+        return self.run.holdings.total[self.number]
+
     def levels(self) -> tuple[Level, Level]:
         return self.available, self.in_use
 

@@ -498,6 +498,7 @@ class Run:
         """Every figure as it stands now, packed as doubles."""
         self.reported = 0
         self.put(self.now)
+        self.put(self.now - self.cleared)
         for part in self.reporters:
             cython.cast(Part, part).report()
         return bytes(memoryview(self.figures))

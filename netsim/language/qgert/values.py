@@ -100,6 +100,8 @@ def _draw(kind: str, card: Card) -> str:
     low, high = values["low"], values["high"]
     if low > high:
         card["maximum"].fail("is below the minimum", "the order is mean, minimum, maximum")
+    if high == 0 < values["mean"]:
+        card["maximum"].fail("is 0, so every sample would be", "leave it blank for no maximum")
     arguments = [numeral(values[name]) for name in names]
     arguments += [str(card["stream"].whole())] if card["stream"] else []
     text = f"{function}({','.join(arguments)})"
