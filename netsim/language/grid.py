@@ -137,7 +137,8 @@ def _cells(columns: dict[str, Row], commas: bool) -> dict[str, list[Cell]]:
     """1,234 and 1.234 are read as the table's other numbers show, and never by a guess."""
     texts = {entry.text for row in columns.values() for entry in row if entry.number is None}
     found = {text: readings(text) for text in texts}
-    # In another column, 3.10 may be a date or a version, and says nothing of this one.
+    anywhere = decimal_marks(found.values())
+    # In another column, 3.10 may be a date or a version: it can raise a doubt, but settle none.
     elsewhere = decimal_marks(found[text] for text in texts if not _DATE_LIKE.fullmatch(text))
     problems = []
 
@@ -163,7 +164,7 @@ def _cells(columns: dict[str, Row], commas: bool) -> dict[str, list[Cell]]:
     cells = {}
     for title, entries in columns.items():
         marks = elsewhere | decimal_marks(found.get(entry.text, {}) for entry in entries)
-        cells[title] = [cell(entry, marks) for entry in entries]
+        cells[title] = [cell(entry, anywhere if marks else marks) for entry in entries]
     refuse_any(problems)
     return cells
 
