@@ -9,6 +9,7 @@ from netsim.experiment.cells import Cell
 from netsim.experiment.comparison import Comparison
 from netsim.experiment.optimization import Optimum
 from netsim.experiment.results import Interrupted, Metric, Results
+from netsim.experiment.stored import Stored, read
 from netsim.experiment.sweep import Sweep
 from netsim.experiment.warmup import Warmup
 from netsim.model import Model, load, parse
@@ -24,9 +25,11 @@ __all__ = [
     "Optimum",
     "Results",
     "State",
+    "Stored",
     "Sweep",
     "UsageError",
     "Warmup",
     "load",
     "parse",
+    "read",
 ]

@@ -29,7 +29,7 @@ from netsim.experiment.hook_files import load_hooks
 from netsim.experiment.optimization import Optimum, optimize
 from netsim.experiment.plan import DEFAULT_SEED, Plan, Variant
 from netsim.experiment.replication import Aim, replicate
-from netsim.experiment.results import Results
+from netsim.experiment.results import BLENDED, Results
 from netsim.experiment.sweep import Sweep, sweep
 from netsim.experiment.warmup import DEFAULT_WINDOWS, Warmup, suggest_warmup
 from netsim.language.decode import from_text, read_source, remembering
@@ -108,7 +108,10 @@ class Model:
         """
         plan = _plan(runs, seed, until, warmup, hooks, antithetic, jobs, scheduler)
         aim = Aim(precision or {}, max_runs, batches)
-        return self._run(plan, Settings.of(scenario, set), records, aim)
+        results = self._run(plan, Settings.of(scenario, set), records, aim)
+        if len(results._record.stages) > 1:
+            warnings.warn(BLENDED, stacklevel=2)
+        return results
 
     def compare(
         self,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import math
 import re
 from dataclasses import dataclass, field
@@ -69,7 +70,7 @@ class Variants:
         }
 
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(ascii(self.texts).encode())
+        digest = hashlib.sha256(json.dumps(self.texts).encode())
         for name in sorted(self.files):
             digest.update(hashlib.sha256(self.files[name]).digest())
         return digest.hexdigest()

@@ -14,6 +14,7 @@ from netsim.cli.tracing import tracing, wanted_trace
 from netsim.diagnostics import UsageError
 from netsim.experiment.naming import all_metrics, public_names
 from netsim.experiment.replication import DEFAULT_SEED, Aim, Plan
+from netsim.experiment.results import BLENDED
 from netsim.output.data import as_csv, as_json
 from netsim.output.files import STANDARD_OUTPUT
 from netsim.output.report import report
@@ -113,6 +114,8 @@ def run(
         csv=lambda: as_csv(results),
     )
     warn(found for found in results.warnings if found not in opened.warnings)
+    if len(results._record.stages) > 1 and (json or csv):
+        complain(f"note: {BLENDED}")
     if results.interrupted and records:
         complain("note: records are written only when every run has finished")
     session.end()

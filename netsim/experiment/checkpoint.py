@@ -12,15 +12,21 @@ from pathlib import Path
 from netsim.diagnostics import UsageError
 from netsim.experiment.cells import Cell
 from netsim.experiment.results import Sample
+from netsim.version import VERSION
 
 _MARK = "netsim sweep"
+_FORMAT = 1
 
 
 class Checkpoint:
-    """`stamps` says, for the model and for the options, what the saved cells came from."""
+    """`stamps` says, for the model and for the options, what the saved cells came from.
+
+    `version` is that of the netsim that began the file.
+    """
 
     def __init__(self, path: Path, stamps: Mapping[str, str], paired: bool, restart: bool) -> None:
         self.path = path
+        self.version = VERSION
         self.cells: dict[int, Cell] = {}
         try:
             if path.exists() and not path.is_file():
@@ -28,13 +34,17 @@ class Checkpoint:
             heading, *lines = (path.read_bytes() if path.exists() else b"").split(b"\n")
             saved = self._stamps(heading) if heading or lines else {}
             if restart or not any(lines):
-                path.write_text(json.dumps({"kind": _MARK, **stamps}), encoding="ascii")
+                fresh = {"kind": _MARK, "format": _FORMAT, "netsim": VERSION, **stamps}
+                path.write_text(json.dumps(fresh), encoding="ascii")
                 return
         except OSError as problem:
             raise UsageError(
                 f"the sweep cannot be saved in {path}: {problem.strerror}; "
                 "name another file with --checkpoint"
             ) from None
+        if saved.get("format") != _FORMAT:
+            raise UsageError(f"{path} needs a later netsim: use that, or add --restart")
+        self.version = str(saved.get("netsim"))
         for what, stamp in stamps.items():
             if saved.get(what) != stamp:
                 raise UsageError(
@@ -49,7 +59,7 @@ class Checkpoint:
                 sample = Sample(json.loads(names), figures, paired)
                 self.cells[item["cell"]] = Cell(sample, item["warnings"])
 
-    def _stamps(self, heading: bytes) -> dict[str, str]:
+    def _stamps(self, heading: bytes) -> dict[str, object]:
         with suppress(ValueError):
             found = json.loads(heading)
             if isinstance(found, dict) and found.get("kind") == _MARK:

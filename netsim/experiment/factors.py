@@ -45,7 +45,7 @@ def _factor(key: str | tuple[str, ...], given: object) -> Factor:
     name = ",".join(names)
     if isinstance(given, str):
         given = [level for text in split(given) for level in _expanded(text)]
-    if not isinstance(given, Iterable):
+    if not isinstance(given, Iterable) or isinstance(given, Mapping | bytes):
         raise UsageError(f"{name} needs a list of values, and has {given!r}")
     levels: dict[Level, Mapping[str, Value]] = {}
     for value in map(value_of, given):

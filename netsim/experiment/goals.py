@@ -63,13 +63,19 @@ def goal_of(
     return Goal(objective, maximize is not None, tuple(dict.fromkeys(constraints)))
 
 
+def _bound(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
 def _constraints(text: str, names: Sequence[str]) -> list[Constraint]:
     found = re.fullmatch(r"(.+)([<>])(=?)([^<>=]+)", str(text))
     try:
-        bound = float(found[4]) if found else math.nan
+        bound = _bound(found[4].strip()) if found else math.nan
     except ValueError:
         bound = math.nan
-    if not found or not math.isfinite(bound):
+    if found and not math.isfinite(bound):
+        raise UsageError(f"{text!r} is not a constraint: its bound must be a number, such as 0.5")
+    if not found:
         raise UsageError(
             f"{text!r} is not a constraint: write 'METRIC<=NUMBER' or 'METRIC>=NUMBER', in quotes"
         )

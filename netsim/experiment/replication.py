@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from netsim.diagnostics import Diagnostic, UsageError, in_order
+from netsim.diagnostics import Diagnostic, UsageError, in_order, warning
 from netsim.engine.simulation import MOST_SUMMARIES
 from netsim.experiment import batches, precision
 from netsim.experiment.dispatch import Dispatcher, Order
@@ -98,7 +98,7 @@ def replicate(
         one_model(built, "a precision" if targets else "antithetic pairs")
 
     order = Order(Request(Variant(scenario, changes), int(plan.seed)), runs, built=built)
-    found: list[Diagnostic] = []
+    found = list(_unreached(stages, runs // plan.group))
     try:
         with Dispatcher(ready, plan) as dispatcher:
             dispatcher.complete(order)
@@ -123,6 +123,15 @@ def replicate(
         raise Interrupted(results_of(order, plan, found)) from None
     results._record = replace(results._record, targets=tuple(map(str, targets)))
     return results
+
+
+def _unreached(stages: Sequence[Network], runs: int) -> Iterator[Diagnostic]:
+    if len(stages) > runs and any(identity(s) != identity(stages[runs - 1]) for s in stages[runs:]):
+        yield warning(
+            None,
+            f"SIMULATE sets out {len(stages)} runs, and those after run {runs} were not made",
+            f"ask for {len(stages)} runs, in GEN or with --runs",
+        )
 
 
 def results_of(order: Order, plan: Plan, warnings: Sequence[Diagnostic] = ()) -> Results:

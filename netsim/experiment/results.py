@@ -21,6 +21,11 @@ from netsim.network.metrics import is_public, loosely, metric_names
 if TYPE_CHECKING:
     import pandas
 
+BLENDED = (
+    "SIMULATE changes the model between these runs, so each mean blends different cases, and "
+    "`values` has them run by run. To replicate one case, make it a SCENARIO."
+)
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -136,7 +141,9 @@ class Metrics(Mapping[str, Metric]):
     @cached_property
     def _names(self) -> dict[str, str]:
         names = list(self)
-        return {loosely(name): name for name in reversed(names)} | {name: name for name in names}
+        spellings = {loosely(name.removeprefix("output.")): name for name in reversed(names)}
+        spellings |= {loosely(name): name for name in reversed(names)}
+        return spellings | {name: name for name in names}
 
     def __getitem__(self, name: str) -> Metric:
         exact = self._names.get(name) or self._names.get(loosely(str(name)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
@@ -119,12 +120,14 @@ def sweep(
     ]
     variants = [variant_of(values, family, base) for values in settings]
 
-    shaping = (runs, plan.seed, plan.until, plan.warmup, plan.antithetic, sorted(kept or ()))
-    options = _digest(variants, shaping)
+    # Saved sweeps must resume in later releases, so these digests hold only what the user gave.
+    times = [None if time is None else float(time) for time in (plan.until, plan.warmup)]
+    shaping = (runs, int(plan.seed), *times, bool(plan.antithetic), sorted(asked))
+    options = _digest(base.scenario, base.changes, settings, shaping)
     saved = None
     if checkpoint and (path := checkpoint(options)):
         model = _digest(family.fingerprint(), source_of(plan.hooks))
-        stamps = {"options": options, "model": model, "version of netsim": VERSION}
+        stamps = {"options": options, "model": model}
         saved = Checkpoint(path, stamps, plan.antithetic, restart)
     cells = {i: cell for i, cell in saved.cells.items() if cell.runs == runs} if saved else {}
     resumed = len(cells)
@@ -140,7 +143,14 @@ def sweep(
             cell.levels, cell.set = levels, values
         setup = Setup.of(_as_planned(network, plan), base, plan)
         levels_of = {factor.name: tuple(factor.levels) for factor in factors}
-        return Sweep(setup, levels_of, every, asked or headline(network), runs, resumed)
+        found = Sweep(setup, levels_of, every, asked or headline(network), runs, resumed)
+        if saved and resumed and saved.version != VERSION:
+            found.notes += (
+                f"{resumed} of the cells were saved by netsim {saved.version}, "
+                f"and this is {VERSION}. "
+                "If the two draw random numbers differently, the cells do not share theirs.",
+            )
+        return found
 
     try:
         with Dispatcher(family, plan) as dispatcher:
@@ -198,4 +208,4 @@ def _as_planned(network: Network, plan: Plan) -> Network:
 
 
 def _digest(*things: object) -> str:
-    return hashlib.sha256(ascii(things).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(things).encode()).hexdigest()

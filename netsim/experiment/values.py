@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from typing import TypeAlias
 
 from netsim.diagnostics import UsageError
@@ -41,6 +41,8 @@ def value_of(given: object) -> Value:
         if text[0] + text[-1] == "()" and len(items := split(text[1:-1])) > 1:
             return value_of(items)
         return value_of(float(text)) if _NUMBER.fullmatch(text) else text
+    if isinstance(given, Set | bytes | bytearray) or hasattr(given, "items"):
+        raise UsageError(f"{given!r} cannot be a value here: give a number, or a list in row order")
     if isinstance(given, Iterable):
         return tuple(map(value_of, given))
     try:
@@ -54,6 +56,11 @@ def value_of(given: object) -> Value:
 
 def spelled(value: Value) -> str:
     return f"({','.join(map(spelled, value))})" if isinstance(value, tuple) else str(value)
+
+
+def flattened(settings: Mapping[str, Value]) -> list[Value]:
+    """Each value, with a column's cells in its place."""
+    return [v for item in settings.values() for v in (item if isinstance(item, tuple) else [item])]
 
 
 def name_of(given: object) -> str:

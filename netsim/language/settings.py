@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -28,13 +29,30 @@ class Settings:
 
     @classmethod
     def of(cls, scenario: str | None, changes: Mapping[str, object] | None) -> Settings:
-        texts = tuple(f"{name}={_spelled(value)}" for name, value in (changes or {}).items())
+        texts = tuple(text for item in (changes or {}).items() for text in _texts(*item))
         return cls(scenario.upper() if scenario else None, texts)
+
+
+def _texts(name: str, value: object) -> list[str]:
+    """A mapping, or a pandas Series, gives a column's cells by their rows."""
+    if not hasattr(value, "items"):
+        return [f"{name}={_spelled(value)}"]
+    column = re.fullmatch(r"\s*(\w+)\.(\w+)\s*", name)
+    if not column:
+        raise UsageError(f"{name} is given values by row, and only a TABLE.COLUMN has rows")
+    rows = ((_spelled(row), cell) for row, cell in value.items())
+    return [
+        f"{column[1]}[{row if row.isalnum() else json.dumps(row, ensure_ascii=False)}]"
+        f".{column[2]}={_spelled(cell)}"
+        for row, cell in rows
+    ]
 
 
 def _spelled(value: object) -> str:
     if isinstance(value, str | os.PathLike):
         return str(value)
+    if isinstance(value, Set | bytes | bytearray) or hasattr(value, "items"):
+        raise UsageError(f"{value!r} cannot be the value of a setting: give a number or a list")
     if isinstance(value, Iterable):
         return f"({','.join(map(_spelled, value))})"
     try:
@@ -95,5 +113,8 @@ def parse_change(text: str, tables: Iterable[str], limits: Limits) -> Term:
     except ModelError as problem:
         raise UsageError(str(problem)) from None
     if len(fields) != 1 or fields[0].children[0] is None:
+        if re.fullmatch(r"\s*[-+]?\d+,\d+\s*", value):
+            hint = f"write {value.replace(',', '.')} for a decimal, or ({value}) for a list"
+            raise UsageError(f"{text!r} is not one setting: {hint} in brackets")
         raise UsageError(f"{text!r} is not one setting: write NAME=VALUE, with a list in brackets")
     return Term(fields[0].children[0], Context(f"{OUTSIDE}/{name.strip().upper()}", {}))

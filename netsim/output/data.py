@@ -11,9 +11,8 @@ from itertools import chain
 from typing import Any
 
 from netsim.experiment.results import Metric, Results, Setup
+from netsim.experiment.stored import FORMAT
 from netsim.output.report import histogram_cells
-
-FORMAT = 1
 
 
 def defined(value: float) -> float | None:

@@ -11,6 +11,7 @@ from netsim.experiment.comparison import Comparison
 from netsim.experiment.optimization import Optimum, Trial
 from netsim.experiment.results import Metric
 from netsim.experiment.sweep import Sweep
+from netsim.experiment.values import flattened
 from netsim.experiment.warmup import Warmup
 from netsim.output.data import csv_text, defined, first_lines, json_text, metrics_data, setup_data
 from netsim.output.records import as_text
@@ -148,11 +149,8 @@ def optimum_csv(optimum: Optimum) -> str:
     names = [axis.name for axis in optimum._space.axes]
     rows: list[Sequence[object]] = [[*names, *metrics, "runs", "feasible", "error"]]
     for trial in optimum.history:
-        values = [
-            v for item in trial.set.values() for v in (item if isinstance(item, tuple) else [item])
-        ]
         means = map(_means(trial.metrics).get, metrics)
-        rows.append([*values, *means, trial.runs, int(trial.feasible), trial.error])
+        rows.append([*flattened(trial.set), *means, trial.runs, int(trial.feasible), trial.error])
     return _table(rows)
 
 

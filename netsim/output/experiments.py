@@ -6,21 +6,22 @@ import math
 import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from netsim.diagnostics import display_width, printable
+from netsim.diagnostics import display_width, listing, printable
 from netsim.experiment.cells import Cell
 from netsim.experiment.comparison import Comparison
 from netsim.experiment.goals import Constraint
 from netsim.experiment.naming import headline, short
-from netsim.experiment.optimization import Optimum
+from netsim.experiment.optimization import Optimum, Trial
 from netsim.experiment.results import Metric
 from netsim.experiment.sweep import NOT_RUN, Sweep
-from netsim.experiment.values import Value, spelled
+from netsim.experiment.values import Value, flattened, spelled
 from netsim.experiment.warmup import Warmup
 from netsim.output.layout import banner, counted, margin, number, paragraph, table
 from netsim.output.report import heading, note_on_runs
 
 _INTERRUPTED = "Interrupted: this is what had finished."
 _MOST_CONSTRAINTS = 8
+_MOST_TRADE_OFFS = 6
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _SKETCH = 50
 
@@ -157,17 +158,34 @@ def optimum_report(optimum: Optimum) -> str:
     else:
         source = "The search's own runs"
     blocks.append(table([source, "value", "±", "constraint" * bool(shown)], rows))
-    if optimum.front_metric and len(optimum.front) > 1:
-        metrics = list(dict.fromkeys([optimum.objective, optimum.front_metric]))
-        some = optimum.front[:: math.ceil(len(optimum.front) / 12)]
-        trials = [(counted(trial.runs, "run"), trial.metrics) for trial in some]
-        blocks.append(_side_by_side("Trade-offs seen in the search", trials, metrics))
+    blocks.append(_trade_offs(optimum))
     blocks.append(paragraph(search_remarks(optimum)))
     if not optimum.feasible:
         return _joined(blocks)
     words = [shlex.quote(f"{name}={spelled(value)}") for name, value in optimum.set.items()]
     blocks.append(["To use these settings, add:", *(printable(f"  --set {w}") for w in words)])
     return _joined(blocks)
+
+
+def _trade_offs(optimum: Optimum) -> list[str]:
+    """The winner, and those of the front that are nearest to it."""
+    (winner,) = (trial for trial in optimum.history if trial.set == optimum.set)
+    others = [trial for trial in optimum.front if trial is not winner]
+    if not optimum.front_metric or not others:
+        return []
+
+    def objective(trial: Trial) -> float:
+        return trial.metrics[optimum.objective].mean
+
+    others.sort(key=lambda trial: abs(objective(trial) - objective(winner)))
+    names, chosen = [axis.name for axis in optimum._space.axes], flattened(winner.set)
+    rows = []
+    for trial in sorted([winner, *others[:_MOST_TRADE_OFFS]], key=objective):
+        values = zip(names, flattened(trial.set), chosen, strict=True)
+        changes = [f"{name}={spelled(value)}" for name, value, own in values if value != own]
+        rows.append((listing(changes, 4) or "the settings above", trial.metrics))
+    metrics = list(dict.fromkeys([optimum.objective, optimum.front_metric]))
+    return _side_by_side("Trade-offs in the search's runs", rows, metrics)
 
 
 def tightest_constraints(optimum: Optimum) -> list[Constraint]:

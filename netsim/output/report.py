@@ -169,6 +169,11 @@ def row_titles(network: Network) -> dict[str, Mapping[str, str]]:
                 title = node.origin.comment if label == file else label
                 users.setdefault(file, f"{file} {title}".strip())
     activities = {name: f"{name} {meter.title}".strip() for name, meter in network.meters.items()}
+    labelled = {name: node for name, node in network.nodes.items() if node.labelled}
+    counted_nodes = {name: node for name, node in labelled.items() if name.isdecimal()}
+    measured = (network.outputs, network.tallies, network.persistents, network.files, activities)
+    if not any((*measured, network.resources, network.gates)):
+        counted_nodes = labelled
     return {
         "colct": {name: _statistic_title(item) for name, item in network.tallies.items()},
         "timst": {name: _statistic_title(item) for name, item in network.persistents.items()},
@@ -183,9 +188,7 @@ def row_titles(network: Network) -> dict[str, Mapping[str, str]]:
         "resource": {name: name for name in network.resources},
         "gate": {name: name for name in network.gates},
         "node": {
-            name: f"{name} {node.origin.comment}".strip()
-            for name, node in network.nodes.items()
-            if node.labelled and name.isdecimal()
+            name: f"{name} {node.origin.comment}".strip() for name, node in counted_nodes.items()
         },
     }
 

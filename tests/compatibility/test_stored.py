@@ -1,0 +1,84 @@
+"""Files that release 1 wrote open in every later one. Add samples; never change these."""
+
+import json
+import math
+import shutil
+import statistics
+from pathlib import Path
+
+import pytest
+
+import netsim
+from netsim.output.data import as_json
+from netsim.output.experiment_data import comparison_json, optimum_json
+
+SAMPLES = Path(__file__).parent / "format1"
+VARY = {"DEMAND": [0.5, 1], "SHOP.STAFF": [2, 3]}
+
+
+@pytest.fixture
+def model():
+    return netsim.load(SAMPLES / "model.net")
+
+
+def test_the_model_still_runs(model):
+    results = model.run(scenario="BUSY")
+    assert results["LOAD"].mean == 6
+    assert set(netsim.read(SAMPLES / "results.json")) <= set(results)
+
+
+def test_results_open():
+    results = netsim.read(SAMPLES / "results.json")
+    turn = results["output.TURN"]
+    assert (results.runs, results.seed, results["staff"].mean) == (3, 1, 3)
+    assert turn.half_width == pytest.approx(4.302653 * statistics.stdev(turn.values) / math.sqrt(3))
+    assert tuple(results.to_pandas()["output.TURN"]) == turn.values
+
+
+def test_a_sweep_opens():
+    sweep = netsim.read(SAMPLES / "sweep.json")
+    assert sweep.cells[1].set == {"DEMAND": 0.5, "SHOP.STAFF": 3}
+    assert [cell["LOAD"].mean for cell in sweep.cells] == [2, 3, 4, 6]
+    assert sweep.anova["output.TURN"]["DEMAND:SHOP.STAFF"].error_df == 2
+    assert len(sweep.to_pandas()) == 12
+
+
+def test_a_half_finished_sweep_resumes_in_a_later_release(model, tmp_path, monkeypatch):
+    for module in ("sweep", "checkpoint"):
+        monkeypatch.setattr(f"netsim.experiment.{module}.VERSION", "99.0")
+    saved = shutil.copy(SAMPLES / "half.sweep", tmp_path)
+    sweep = model.sweep(VARY, metrics="TURN", checkpoint=saved)
+    assert sweep.resumed == 2
+    assert "this is 99.0" in sweep.notes[0]
+    assert sweep.cells[:2] == netsim.read(SAMPLES / "sweep.json").cells[:2]
+    assert [cell["LOAD"].mean for cell in sweep.cells] == [2, 3, 4, 6]
+
+
+def test_what_is_written_now_reads_back(model, tmp_path):
+    def again(text):
+        (tmp_path / "out.json").write_text(text)
+        return netsim.read(tmp_path / "out.json")
+
+    results = model.run(batches=5)
+    assert repr(again(as_json(results))["TURN"]) == repr(results["TURN"])
+    comparison = model.compare()
+    assert again(comparison_json(comparison)).cells[1]["TURN"] == comparison.cells["BUSY"]["TURN"]
+    optimum = model.optimize({"SHOP.STAFF": (1, 2)}, minimize="TURN", runs=4)
+    stored = again(optimum_json(optimum))
+    assert (stored.set, stored["TURN"]) == (optimum.set, optimum.results["TURN"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"format": 1, "seed": 1, "ru', "cut short"),
+        ("[1]", "not a file of results"),
+        (json.dumps({"format": 2}), "needs a later netsim"),
+        (json.dumps({"format": 1, "metrics": {"time": {"mean": 1}}}), "damaged: it lacks 'std'"),
+        (json.dumps({"format": 1, "metrics": [3]}), "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_opened(tmp_path, text, message):
+    (tmp_path / "out.json").write_text(text)
+    with pytest.raises(netsim.UsageError, match=message):
+        netsim.read(tmp_path / "out.json")
