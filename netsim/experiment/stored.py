@@ -92,7 +92,8 @@ def _cell(item: Mapping[str, Any], paired: bool) -> Cell:
 
 def _effect(item: Mapping[str, Any]) -> Effect:
     known = {field.name: item[field.name] for field in fields(Effect)}
-    return Effect(**known | {"f": _number(item["f"], math.inf)})
+    known["f"] = _number(item["f"], math.inf)
+    return Effect(**known)
 
 
 def read(path: str | os.PathLike[str]) -> Stored:
