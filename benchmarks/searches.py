@@ -76,7 +76,7 @@ def cmaes(cost):
 def optuna(cost):
     import optuna
 
-    optuna.logging.disable_default_handler()
+    optuna.logging.set_verbosity(optuna.logging.CRITICAL)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=1))
     study.enqueue_trial({str(i): int(value) for i, value in enumerate(START)})
     study.optimize(lambda t: cost([t.suggest_int(str(i), 1, MOST) for i in range(len(START))]))
