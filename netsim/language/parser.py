@@ -11,8 +11,8 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
-from netsim import bundled
 from netsim.diagnostics import ModelError, Span
+from netsim.language.grammars import parser_for
 from netsim.language.slips import unreadable_fields
 from netsim.language.syntax import Syntax
 
@@ -113,8 +113,7 @@ _builder_in_use = threading.Lock()
 
 @cache
 def _parser() -> Lark:
-    grammar = (bundled.folder("grammar") / "slam.lark").read_text(encoding="utf-8")
-    return Lark(grammar, start="statement", parser="lalr", transformer=_builder)
+    return parser_for("slam", "statement", _builder)
 
 
 def parse_fields(keyword: str, span: Span, lead: str = "") -> list[Syntax]:

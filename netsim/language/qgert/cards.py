@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 
 from lark import Lark
 
-from netsim import bundled
 from netsim.diagnostics import (
     Diagnostic,
     ModelError,
@@ -22,6 +21,7 @@ from netsim.diagnostics import (
     suggestion,
     warning,
 )
+from netsim.language.grammars import parser_for
 
 _REGULAR = ("node", "first releases", "later releases", "branching", "mark", "save rule")
 _STATISTICS = (*_REGULAR[:4], "statistic", "first cell", "width", "save rule")
@@ -195,8 +195,7 @@ def _lines(source: Source) -> Iterator[tuple[Span, Span, bool]]:
 
 @cache
 def _parser() -> Lark:
-    grammar = (bundled.folder("grammar") / "qgert.lark").read_text(encoding="utf-8")
-    return Lark(grammar, start="card", parser="lalr")
+    return parser_for("qgert", "card")
 
 
 def _card(code: Span) -> Card:
