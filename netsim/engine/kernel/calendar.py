@@ -5,7 +5,7 @@ from __future__ import annotations
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import enlarged, zeros
 from netsim.engine.kernel.entities import Entities
-from netsim.engine.kernel.native import Doubles, Longs
+from netsim.engine.kernel.native import Doubles, Longs, prefetch
 
 # Turns within one instant. A ticket is its turn plus a running count, so one number breaks ties.
 CHANGING_SHIFT = cython.declare(cython.longlong, 0)
@@ -91,6 +91,8 @@ class Calendar:
         """Put an event in at the vacant top."""
         hole: cython.int = 0
         while 4 * hole + 1 < self.size:
+            if 16 * cython.cast(cython.longlong, hole) + 20 < self.size and self.size > 2048:
+                self.fetch_below(hole)
             child = self.earliest(4 * hole + 1)
             below = self.times[child]
             if time < below or (time == below and ticket < self.holders[2 * child]):
@@ -101,20 +103,31 @@ class Calendar:
 
     @cython.cfunc
     @cython.inline
+    def fetch_below(self, hole: cython.int) -> None:
+        """A heap this large is not in the cache, so ask for the next level while choosing this."""
+        prefetch(cython.address(self.times[16 * hole + 5]))
+        prefetch(cython.address(self.times[16 * hole + 13]))
+        prefetch(cython.address(self.times[16 * hole + 20]))
+
+    @cython.cfunc
+    @cython.inline
     def earliest(self, first: cython.int) -> cython.int:
         """Of up to four events side by side. With four and no tie it takes no branch."""
+        best: cython.int
         if first + 3 < self.size:
-            a = self.times[first]
-            b = self.times[first + 1]
-            c = self.times[first + 2]
-            d = self.times[first + 3]
-            left = min(a, b)
-            right = min(c, d)
-            if a != b and c != d and left != right:
-                second: cython.int = b < a
-                fourth: cython.int = d < c
-                later: cython.int = right < left
-                return first + second + later * (2 + fourth - second)
+            second: cython.int = self.times[first + 1] < self.times[first]
+            fourth: cython.int = self.times[first + 3] < self.times[first + 2]
+            left: cython.int = first + second
+            right: cython.int = first + 2 + fourth
+            later: cython.int = self.times[right] < self.times[left]
+            best = left + ((right - left) & -later)
+            least = self.times[best]
+            ties: cython.int = self.times[first] <= least
+            ties += self.times[first + 1] <= least
+            ties += self.times[first + 2] <= least
+            ties += self.times[first + 3] <= least
+            if ties == 1:
+                return best
         best = first
         for other in range(first + 1, min(first + 4, self.size)):
             if self.times[other] < self.times[best] or (

@@ -16,7 +16,7 @@ def _unchanged(definition: T) -> T:
     return definition
 
 
-cclass = cfunc = ccall = final = inline = _unchanged
+cclass = cfunc = ccall = final = inline = address = _unchanged
 
 
 def declare(kind: type[T], value: T) -> T:

@@ -10,3 +10,14 @@ ctypedef long long[::1] Longs
 
 cdef inline unsigned long long wrap(unsigned long long bits) noexcept:
     return bits
+
+
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define netsim_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define netsim_prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch "netsim_prefetch"(const double *address) noexcept

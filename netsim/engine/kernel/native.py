@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 __all__ = [
     "INFINITY", "NAN", "Doubles", "Ints", "Longs", "cos", "exp", "fabs", "floor", "fmod",
-    "isfinite", "log", "pow", "sin", "sqrt", "wrap",
+    "isfinite", "log", "pow", "prefetch", "sin", "sqrt", "wrap",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -26,6 +26,10 @@ NAN = math.nan
 def wrap(bits: int) -> int:
     """Keep the low 64 bits, as unsigned arithmetic does."""
     return bits & 0xFFFFFFFFFFFFFFFF
+
+
+def prefetch(address: float) -> None:
+    """Tell the processor that something will soon be read."""
 
 
 def floor(x: float) -> float:
