@@ -147,8 +147,6 @@ class Parts:
                 )
             case ir.Operation("-", (ir.Clock(), since)):
                 return kernel.Elapsed(self.run, self.compiled(since))
-            case ir.Operation("AND" | "OR", (ir.Operation(inner) as only,)) if inner in COMPARISONS:
-                return self.compiled(only)
             case ir.Operation(operator, operands, span):
                 return _OPERATIONS[operator]([self.compiled(operand) for operand in operands], span)
             case ir.Draw():

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from netsim.diagnostics import ModelError, Span, error
 from netsim.network.expressions import ONE, ZERO, Column, Constant, Expression, Operation
-from netsim.network.functions import OPERATIONS
+from netsim.network.functions import COMPARISONS, OPERATIONS
 
 
 def operate(operator: str, operands: Sequence[Expression], span: Span) -> Expression:
@@ -19,6 +19,9 @@ def operate(operator: str, operands: Sequence[Expression], span: Span) -> Expres
         if any(bool(constant) == deciding for constant in constants):
             return ONE if deciding else ZERO
         operands = [operand for operand in operands if not isinstance(operand, Constant)]
+        first = operands[0]
+        if len(operands) == 1 and isinstance(first, Operation) and first.operator in COMPARISONS:
+            return first
     elif operator in ("+", "*"):
         operands = [
             operand for operand in operands if operand != (ZERO if operator == "+" else ONE)

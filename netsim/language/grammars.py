@@ -24,13 +24,9 @@ def parser_for(name: str, start: str, transformer: Any = None) -> lark.Lark:
         return lark.Lark(grammar, cache=str(kept), **options)
     with suppress(OSError):
         kept.parent.mkdir(exist_ok=True)
-    if not os.access(kept.parent, os.W_OK):
-        return lark.Lark(grammar, **options)
+    # Where the tables cannot be saved, Lark carries on without them.
     draft = kept.with_suffix(f".{os.getpid()}")
-    try:
-        parser = lark.Lark(grammar, cache=str(draft), **options)
+    parser = lark.Lark(grammar, cache=str(draft), **options)
+    with suppress(OSError):
         draft.replace(kept)
-    except OSError:
-        draft.unlink(missing_ok=True)
-        return lark.Lark(grammar, **options)
     return parser

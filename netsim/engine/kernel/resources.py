@@ -129,7 +129,7 @@ class Poller(Watcher):
         """Serve whom it can in one file, and say whether the poll goes on to the next."""
         while file.line.first:
             if not file.selective:
-                if file.supplier is self and cython.cast(Resource, self).available.value <= 0.0:
+                if file.supplier is self and self.spent():
                     return False
                 e = file.first()
             elif self.spent():
@@ -204,7 +204,7 @@ class Resource(Poller):
 
     @cython.cfunc
     def reset(self) -> None:
-        self.postponed = False
+        Poller.reset(self)
         self.planned = self.initial
         self.claimed = 0.0
 
