@@ -34,15 +34,23 @@ class BuildEngine(build_ext):
         )
         # Nobody sees the kernel's tracebacks, and building them keeps C from making tail calls.
         code = Path(translated.sources[0]).read_text(encoding="utf-8")
-        TRIMMED.write_text(re.sub(r'(?m)^ *__Pyx_AddTraceback\(".*$', ";", code), encoding="utf-8")
+        code = re.sub(r'(?m)^ *__Pyx_AddTraceback\(".*$', ";", code)
+        code = re.sub(
+            r"if \(unlikely\(.* == Py_None\)\)(?= \{\n.*(not subscriptable|has no len))",
+            "if (0)",
+            code,
+        )
+        TRIMMED.write_text(code, encoding="utf-8")
         extension.sources = [str(TRIMMED)]
         if self.compiler.compiler_type != "msvc":
             # Fused multiply-adds would round differently from the uncompiled engine.
             extension.extra_compile_args = [
                 "-O2",
                 "-g0",
-                "-Wno-unused-function",
+                "-Wno-unused",
                 "-fno-plt",
+                "-fno-tree-vectorize",
+                "-fno-jump-tables",
                 "-fno-wrapv",
                 "-fno-math-errno",
                 INLINE,

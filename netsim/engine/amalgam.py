@@ -7,10 +7,12 @@ from __future__ import annotations
 
 import ast
 import hashlib
+import runpy
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 KERNEL = Path(__file__).parent / "kernel"
+DISPATCH = KERNEL.with_name("dispatch.py")
 PACKAGE = "netsim.engine.kernel"
 UNCOMPILED_ONLY = ("__init__", "cython", "native")
 
@@ -18,7 +20,7 @@ UNCOMPILED_ONLY = ("__init__", "cython", "native")
 _FAILURES = {
     "None": "-1",
     "cython.bint": "-1",
-    "cython.int": "-2147483647",
+    "cython.Py_ssize_t": "-2147483647",
     "cython.double": "-1.3719428605183e+307",
 }
 
@@ -26,20 +28,24 @@ _FAILURES = {
 def fingerprint() -> str:
     """Changes whenever the kernel's source does, so that a stale build is never used."""
     digest = hashlib.sha256()
-    for path in sorted([*KERNEL.glob("*.py"), *KERNEL.glob("*.pxi"), Path(__file__)]):
+    for path in sorted([*KERNEL.glob("*.py"), *KERNEL.glob("*.pxi"), Path(__file__), DISPATCH]):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 
 def source() -> str:
+    trees = {
+        path.stem: ast.parse(path.read_text(encoding="utf-8"))
+        for path in sorted(KERNEL.glob("*.py"))
+        if path.stem not in UNCOMPILED_ONLY
+    }
+    runpy.run_path(str(DISPATCH))["devirtualise"](list(trees.values()))
     bodies: dict[str, str] = {}
     needs: dict[str, list[str]] = {}
-    for path in sorted(KERNEL.glob("*.py")):
-        if path.stem not in UNCOMPILED_ONLY:
-            joiner = _Joiner()
-            tree = joiner.visit(ast.parse(path.read_text(encoding="utf-8")))
-            bodies[path.stem] = f"# {path.name}\n{ast.unparse(tree)}"
-            needs[path.stem] = joiner.imported
+    for name, tree in trees.items():
+        joiner = _Joiner()
+        bodies[name] = f"# {name}.py\n{ast.unparse(joiner.visit(tree))}"
+        needs[name] = joiner.imported
     order = [name for name in TopologicalSorter(needs).static_order() if name in bodies]
     return "\n\n".join(
         [
@@ -73,6 +79,12 @@ class _Joiner(ast.NodeTransformer):
         # Given `list[Step]`, Cython would test the type of every item that is read.
         return node.value if ast.unparse(node.value) == "list" else self.generic_visit(node)
 
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        # An index as wide as an address is used as it is, and shares no type with an array's items.
+        if ast.unparse(node) == "cython.int":
+            node.attr = "Py_ssize_t"
+        return self.generic_visit(node)
+
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         # A C function signals an exception by its value, with no call and no reference to None.
         self.generic_visit(node)
@@ -84,6 +96,12 @@ class _Joiner(ast.NodeTransformer):
             for inner in ast.walk(node):
                 if isinstance(inner, ast.Return):
                     inner.value = _expression("0")
+        elif returns in _FAILURES and "cython.inline" in map(ast.unparse, node.decorator_list):
+            for inner in ast.walk(node):
+                if isinstance(inner, ast.Return) and inner.value and returns != "cython.bint":
+                    kind = "double" if returns == "cython.double" else "index"
+                    value = ast.unparse(inner.value)
+                    inner.value = _expression(f"{kind}_other_than({_FAILURES[returns]}, {value})")
         if returns in _FAILURES:
             failure = f"cython.exceptval({_FAILURES[returns]}, check=False)"
             node.decorator_list.append(_expression(failure))

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from typing import Protocol
 
 from netsim.diagnostics import Span
+from netsim.engine.forks import takes_one_of_two
 from netsim.engine.loader import kernel
 from netsim.engine.parts import Parts
 from netsim.engine.polling import order_files, poll_files
 from netsim.network import nodes
 from netsim.network.cards import unseen
 from netsim.network.checks import calls_python
-from netsim.network.expressions import Ref
+from netsim.network.expressions import ZERO, Draw, Operation, Ref
 from netsim.network.flow import distances_to_free
 from netsim.network.grants import grants_by_resource
 from netsim.network.metrics import server_groups
@@ -123,7 +124,15 @@ class Assembly:
         built = [self.activity(activity, servers) for activity in activities]
         chance = any(activity.probability for activity in activities)
         most = 1 if servers else node.most or len(built)
-        exit.connect(built, most, self.parts.stream(f"{node.site}/branch") if chance else None)
+        site, span = f"{node.site}/branch", node.origin.span
+        if node.name in self.releases or not takes_one_of_two(activities, most):
+            exit.connect(built, most, self.parts.stream(site) if chance else None)
+        else:
+            first = activities[0]
+            test = first.condition or Operation(
+                "<", (Draw("DRAND", (), site, None, span), first.probability or ZERO), span
+            )
+            exit.give_way_to(kernel.Fork(exit, self.parts.compiled(test), *built))
         if servers:
             exit.insist()
 

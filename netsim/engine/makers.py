@@ -9,6 +9,7 @@ from typing import Any
 from netsim.engine.assembly import Assembly
 from netsim.engine.loader import kernel
 from netsim.network import nodes
+from netsim.network.expressions import Clock, Operation
 
 
 def make_node(assembly: Assembly, node: nodes.Node) -> kernel.Stop:
@@ -160,6 +161,12 @@ def _goon(assembly: Assembly, node: nodes.Goon | nodes.Enter) -> kernel.Stop:
 
 
 def _collect(assembly: Assembly, node: nodes.Collect) -> kernel.Stop:
+    match node.which, node.statistic.position, node.value:
+        case "ALL", None, Operation("-", (Clock(), since)):
+            tally = assembly.parts.tallies[node.statistic.name]
+            return kernel.CollectInterval(
+                *_start(assembly, node), tally, assembly.parts.compiled(since)
+            )
     kind = {
         "ALL": kernel.Collect,
         "FIRST": kernel.CollectFirst,

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 
 from netsim.diagnostics import Span
@@ -36,6 +37,14 @@ _OPERATIONS: dict[str, Callable[[Sequence[kernel.Expression], Span], kernel.Expr
     "FIRST": kernel.FirstTrue,
     **{name: partial(kernel.Compare, operator=name) for name in COMPARISONS},
     **{name: partial(kernel.Maths, function=name) for name in UNARY_FUNCTIONS},
+}
+
+_RANGES: dict[str, Callable[[float], tuple[float, float]]] = {
+    "<": lambda value: (-math.inf, math.nextafter(value, -math.inf)),
+    "<=": lambda value: (-math.inf, value),
+    "==": lambda value: (value, value),
+    ">=": lambda value: (value, math.inf),
+    ">": lambda value: (math.nextafter(value, math.inf), math.inf),
 }
 
 _DISTRIBUTIONS: dict[str, type[kernel.Distribution]] = {
@@ -74,7 +83,10 @@ class Parts:
         self.run = run = kernel.Run(self.entities, limits.steps)
         self.figures = {loosely(name): i for i, name in enumerate(metric_names(network))}
         self.streams: dict[str, kernel.Stream] = {}
+        self.samplers: dict[str, kernel.Distribution] = {}
+        self.drawers: Counter[str] = Counter()  # by stream
         self.done: dict[int, tuple[ir.Expression, kernel.Expression]] = {}
+        self.alike: dict[Hashable, kernel.Expression] = {}
         self.recorder: Recorder | None = None
         self.signal = kernel.Signal(run)
         self.stores = {
@@ -105,6 +117,7 @@ class Parts:
         seed = Seed(0) if number is None else self.network.seeds.get(number, Seed(0))
         name = site if number is None else f"stream {number} from {abs(seed.value)}"
         name += " spare" * spare
+        self.drawers[name] += 1
         if name not in self.streams:
             identity = int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), "big")
             stream = kernel.Stream(identity, seed.first_run, seed.repeats, seed.value < 0)
@@ -120,8 +133,24 @@ class Parts:
     def compiled(self, expression: ir.Expression) -> kernel.Expression:
         """An expression that many statements share is compiled once."""
         if id(expression) not in self.done:
-            self.done[id(expression)] = expression, self.translated(expression)
+            self.done[id(expression)] = expression, self.shared(expression)
         return self.done[id(expression)][1]
+
+    def shared(self, expression: ir.Expression) -> kernel.Expression:
+        """Like expressions are one object, which keeps a large model in the processor's cache."""
+        likeness: Hashable
+        match expression:
+            case ir.Constant(value):
+                likeness = float(value).hex()
+            case ir.Attribute(name, position) | ir.Variable(name, position):
+                likeness = type(expression), name, self.compiled(position)
+            case ir.Operation(operator, operands, span):
+                likeness = operator, span, *map(self.compiled, operands)
+            case _:
+                return self.translated(expression)
+        if likeness not in self.alike:
+            self.alike[likeness] = self.translated(expression)
+        return self.alike[likeness]
 
     def translated(self, expression: ir.Expression) -> kernel.Expression:
         match expression:
@@ -145,8 +174,10 @@ class Parts:
                 return kernel.Callback(
                     self.compiled(operands[0]), partial(self.user_function, span)
                 )
-            case ir.Operation("-", (ir.Clock(), since)):
-                return kernel.Elapsed(self.run, self.compiled(since))
+            case ir.Operation(operator, (operand, ir.Constant(value)), span) if (
+                operator in _RANGES and math.isfinite(value)
+            ):
+                return kernel.Within(self.compiled(operand), span, *_RANGES[operator](value))
             case ir.Operation(operator, operands, span):
                 return _OPERATIONS[operator]([self.compiled(operand) for operand in operands], span)
             case ir.Draw():
@@ -190,11 +221,17 @@ class Parts:
             self.stream(draw.site, draw.stream, spare=True),
             lambda given: kernel.Fault(*invalid_draw(draw.distribution, given), draw.span),
         )
-        if draw.stream is None and draw.distribution in ("EXPON", "RNORM", "RLOGN"):
-            self.stream(draw.site).reserve()
+        if draw.stream is None:
+            self.samplers[draw.site] = sampler
         if isinstance(sampler, kernel.Discrete):
             sampler.read_from(self.stores["ARRAY"])
         return sampler
+
+    def work_ahead(self) -> None:
+        """Call once every expression is compiled."""
+        for site, sampler in self.samplers.items():
+            if self.drawers[site] == 1:
+                sampler.work_ahead(self.run)
 
     def level(self, function: str, name: str) -> kernel.Level:
         if function == "NNQ":

@@ -71,6 +71,7 @@ class Simulation:
         self.outcome = Outcome()
         self._set_timers()
         self._set_reporters()
+        parts.work_ahead()
 
     def run(
         self, seed: int, number: int, mirrored: bool = False, observers: Observers | None = None

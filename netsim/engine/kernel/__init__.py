@@ -7,6 +7,7 @@ names must differ from file to file. Uncompiled, the same files run as they are.
 from netsim.engine.kernel.activities import (
     Activity,
     Exit,
+    Fork,
     Junction,
     Node,
     Signal,
@@ -57,6 +58,7 @@ from netsim.engine.kernel.expressions import (
     Subtract,
     Sum,
     Switch,
+    Within,
 )
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.files import File, Peek
@@ -67,6 +69,7 @@ from netsim.engine.kernel.flow import (
     Collect,
     CollectBetween,
     CollectFirst,
+    CollectInterval,
     Create,
     Log,
     Terminate,
@@ -84,7 +87,6 @@ from netsim.engine.kernel.state import (
     Choice,
     Clock,
     Completions,
-    Elapsed,
     Figure,
     IndexedAttribute,
     IndexedVariable,

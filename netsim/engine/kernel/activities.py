@@ -11,7 +11,7 @@ from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.keys import KeyIndex
 from netsim.engine.kernel.native import Ints
-from netsim.engine.kernel.run import Part, Run, Step, Stop
+from netsim.engine.kernel.run import Part, Run, Stop
 from netsim.engine.kernel.state import Choice
 from netsim.engine.kernel.statistics import Meter
 from netsim.engine.kernel.streams import Stream
@@ -38,7 +38,7 @@ class Signal(Part):
         while e:
             following = self.parked.following(e)
             self.parked.remove(e)
-            self.run.released.append(e)
+            self.run.defer(e, self.entities.step[e])
             e = following
 
 
@@ -59,21 +59,34 @@ class SignalCode(Expression):
 
 
 @cython.cclass
-class Activity(Step):
+class Way(Stop):
+    """A step between two nodes. It is not in the trace, and takes no move."""
+
+    entry: cython.int  # its number or, where it has nothing to do, that of what follows
+
+    def __init__(self, run: Run, name: str, place: object) -> None:
+        Stop.__init__(self, run, name, place)
+        self.moves = 0
+        self.quiet = True
+        self.entry = self.number
+
+
+@cython.cclass
+class Activity(Way):
     """With a `signal`, `duration` is the code to wait for. With `variants`, one of them is done."""
 
+    onward: cython.int
+    timed: Expression | None  # its duration, where there is no more to starting it than that
+    meter: Meter | None
     target: Stop
     duration: Expression | None
     signal: Signal | None
-    meter: Meter | None
     variants: Choice | None
     probability: Expression | None
     condition: Expression | None
     otherwise: cython.bint
-    bare: cython.bint  # whether taking it is no more than going to its target
     below: cython.double  # the draws that take it, if it has a probability
     up_to: cython.double
-    interruptible: cython.bint
     distances: dict[int, int]  # by resource: how many nodes away the nearest FREE of it is
 
     def __init__(
@@ -86,13 +99,15 @@ class Activity(Step):
         signal: Signal | None,
         meter: Meter | None,
     ) -> None:
-        Step.__init__(self, run, name, place)
+        Way.__init__(self, run, name, place)
         self.target = target
+        self.onward = target.number
         self.duration = duration
         self.signal = signal
         self.meter = meter
         self.variants = None
-        self.bare = duration is None and meter is None
+        if duration is None and meter is None:
+            self.entry = target.number
         self.interruptible = True
         self.take_when(None, None, False)
         self.distances = {}
@@ -106,50 +121,70 @@ class Activity(Step):
 
     def vary(self, variants: Choice) -> None:
         self.variants = variants
-        self.bare = False
+        self.entry = self.number
 
     def set_distance(self, resource: int, distance: int) -> None:
         self.distances[resource] = distance
 
     @cython.cfunc
-    @cython.final
+    def reset(self) -> None:
+        plain: cython.bint = self.variants is None and self.signal is None and not self.run.tracing
+        self.timed = self.duration if plain else None
+
+    @cython.cfunc
     @cython.inline
-    def begin(self, e: cython.int) -> cython.bint:
-        """Start it, and say whether it takes no time: the entity is then the caller's to wake."""
-        if self.variants is not None:
-            return self.begin_variant(e)
-        duration = 0.0 if self.duration is None else self.duration.value(e)
-        self.entities.step[e] = self.number
-        if self.meter is not None:
-            self.meter.active.add(1.0)
-        if not 0.0 < duration < 1e300 or self.signal is not None or self.run.tracing:
-            return self.begin_with_care(e, self.checked(duration))
-        self.occupy(e, duration)
-        return False
+    def arrive(self, e: cython.int) -> cython.int:
+        return self.begin(e)
 
     @cython.cfunc
     @cython.final
-    def begin_with_care(self, e: cython.int, duration: cython.double) -> cython.bint:
+    @cython.inline
+    def begin(self, e: cython.int) -> cython.int:
+        """Start it. If it takes no time, what comes next for the entity is to end it."""
+        if self.timed is None:
+            return self.begin_with_care(e)
+        duration = self.timed.sample(e)
+        if not 0.0 < duration < 1e300:
+            return self.begin_for(e, duration)
+        self.enter(e)
+        self.occupy(e, duration)
+        return 0
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def enter(self, e: cython.int) -> None:
+        self.entities.step[e] = -self.number
+        if self.meter is not None:
+            self.meter.active.rise(1.0)
+
+    @cython.cfunc
+    @cython.final
+    def begin_with_care(self, e: cython.int) -> cython.int:
+        if self.variants is not None:
+            return cython.cast(Activity, self.variants.pick(e)).begin(e)
+        return self.begin_for(e, 0.0 if self.duration is None else self.duration.value(e))
+
+    @cython.cfunc
+    @cython.final
+    def begin_for(self, e: cython.int, duration: cython.double) -> cython.int:
+        self.enter(e)
+        self.checked(duration)
         if self.signal is not None:
             self.signal.parked.add(e, duration)
             if self.run.tracing:
                 self.run.trace(e, self.name, "starts open-ended", self.title(), 0.0)
-            return False
+            return 0
         if duration < 0.0:
             self.run.notice(self.place, "negative duration", e)
             duration = 0.0
         if self.run.tracing and (self.duration is not None or self.meter is not None):
             self.run.trace(e, self.name, "starts", self.title(), duration)
         if duration == 0.0:
-            return True
+            return -self.number
         self.checked(self.run.now + duration)
         self.occupy(e, duration)
-        return False
-
-    @cython.cfunc
-    @cython.final
-    def begin_variant(self, e: cython.int) -> cython.bint:
-        return cython.cast(Activity, cython.cast(Choice, self.variants).pick(e)).begin(e)
+        return 0
 
     @cython.cfunc
     @cython.final
@@ -163,22 +198,7 @@ class Activity(Step):
 
     @cython.cfunc
     @cython.final
-    @cython.inline
     def start(self, e: cython.int) -> cython.int:
-        if self.bare:
-            return self.target.number
-        if self.begin(e):
-            return cython.cast(Step, self.run.steps[self.entities.step[e]]).wake(e)
-        return 0
-
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    def ready(self, e: cython.int) -> cython.bint:
-        """As `begin`, but an entity with nothing to do here is left with its target."""
-        if self.bare:
-            self.entities.step[e] = self.target.number
-            return True
         return self.begin(e)
 
     @cython.cfunc
@@ -187,15 +207,16 @@ class Activity(Step):
     def qualifies(self, e: cython.int, drawn: cython.double, matched: cython.bint) -> cython.int:
         """0 if the entity does not take it, 1 if it does anyway, and 2 if it does by a match."""
         if self.condition is not None:
-            return 2 if self.condition.value(e) != 0.0 else 0
+            return 2 if self.condition.holds(e) else 0
         if self.probability is not None:
             return 2 if self.below <= drawn < self.up_to else 0
         return 0 if self.otherwise and matched else 1
 
     @cython.cfunc
+    @cython.inline
     def wake(self, e: cython.int) -> cython.int:
         self.finish(e)
-        return self.target.number
+        return self.onward
 
     @cython.cfunc
     @cython.final
@@ -203,8 +224,8 @@ class Activity(Step):
     def finish(self, e: cython.int) -> None:
         if self.meter is not None:
             self.meter.count += 1
-            self.meter.active.add(-1.0)
-        if self.run.tracing:
+            self.meter.active.fall(1.0)
+        if self.timed is None and self.run.tracing:
             self.trace_end(e)
 
     @cython.cfunc
@@ -225,23 +246,24 @@ class Activity(Step):
 
 @cython.final
 @cython.cclass
-class Exit(Step):
-    """How entities leave a node. An entity woken here leaves it."""
+class Exit(Way):
+    """How entities leave a node."""
 
     activities: list[Activity]
     size: cython.int
     most: cython.int
     stream: Stream | None
     settled: cython.bint  # whether the probabilities are constant, and have been shared out
-    only: Activity | None
-    direct: cython.int  # the next node, where leaving is no more than going there
+    nodes: list[Node]
     released: Signal | None
     optional: cython.bint
+    delays: cython.bint  # whether any of its activities is more than a way to its target
     chosen: Ints
     copies: Ints
 
     def __init__(self, run: Run, name: str, place: object) -> None:
-        Step.__init__(self, run, name, place)
+        Way.__init__(self, run, name, place)
+        self.nodes = []
         self.released = None
         self.optional = True
         self.connect([], 0, None)
@@ -255,14 +277,20 @@ class Exit(Step):
         self.chosen = zeros("i", self.size)
         self.copies = zeros("i", self.size)
         self.settled = False
-        self.only = None
-        self.direct = 0
+        self.delays = False
+        for activity in self.activities:
+            self.delays |= cython.cast(Way, activity).entry == cython.cast(Way, activity).number
         if self.size == 1:
-            first: Activity = activities[0]
-            if first.probability is None and first.condition is None:
-                self.only = first
-                if first.bare and self.released is None:
-                    self.direct = first.target.number
+            only: Activity = activities[0]
+            if only.probability is None and only.condition is None:
+                self.give_way_to(only)
+
+    def give_way_to(self, way: Way) -> None:
+        """Have entities go straight to something that does all that its own choice would."""
+        if self.released is None:
+            self.entry = way.entry
+            for node in self.nodes:
+                cython.cast(Node, node).onward = way.entry
 
     def insist(self) -> None:
         """Make it a fault to take no branch, as a server has already been committed."""
@@ -279,43 +307,43 @@ class Exit(Step):
             self.released.send(0.0)
 
     @cython.cfunc
-    def wake(self, e: cython.int) -> cython.int:
-        return self.leave(e)
+    def arrive(self, e: cython.int) -> cython.int:
+        self.announce()
+        taken = self.choose(e)
+        if taken == 0:
+            self.lose(e)
+            return 0
+        if taken > 1 and (self.delays or self.run.tracing or self.entities.holding[e]):
+            return self.split(e, taken)
+        last: cython.int = 0
+        for i in range(1, taken):
+            copy = self.run.copy(e)
+            self.run.stack_after(last, copy, self.entry_of(i))
+            last = copy
+        return self.entry_of(0)
 
     @cython.cfunc
     @cython.inline
-    def leave(self, e: cython.int) -> cython.int:
-        return self.direct if self.direct else self.depart(e)
+    def entry_of(self, choice: cython.int) -> cython.int:
+        return cython.cast(Activity, self.activities[self.chosen[choice]]).entry
 
     @cython.cfunc
-    def depart(self, e: cython.int) -> cython.int:
-        self.announce()
-        if self.only is None:
-            return self.branch(e)
-        return self.only.start(e)
-
-    @cython.cfunc
-    def branch(self, e: cython.int) -> cython.int:
-        taken = self.choose(e)
-        if taken == 1:
-            return cython.cast(Activity, self.activities[self.chosen[0]]).start(e)
-        return self.split(e, taken)
+    def lose(self, e: cython.int) -> None:
+        if not self.optional:
+            raise Fault(
+                "a server is free, but none of its activities takes the entity",
+                "make the last one ACT,duration,ELSE",
+                self.place,
+            )
+        if self.size:
+            self.run.notice(self.place, "no branch", e)
+        if self.run.tracing:
+            self.run.trace(e, self.name, "is destroyed", "", 0.0)
+        self.run.destroy(e)
 
     @cython.cfunc
     def split(self, e: cython.int, taken: cython.int) -> cython.int:
-        if taken == 0:
-            if not self.optional:
-                raise Fault(
-                    "a server is free, but none of its activities takes the entity",
-                    "make the last one ACT,duration,ELSE",
-                    self.place,
-                )
-            if self.size:
-                self.run.notice(self.place, "no branch", e)
-            if self.run.tracing:
-                self.run.trace(e, self.name, "is destroyed", "", 0.0)
-            self.run.destroy(e)
-            return 0
+        """Make every copy, and start every activity, before any of them moves."""
         self.copies[0] = e
         for i in range(1, taken):
             self.copies[i] = self.run.copy(e)
@@ -323,12 +351,14 @@ class Exit(Step):
                 self.run.trace(self.copies[i], self.name, "copies", "", self.entities.serial[e])
         if self.run.preempting is not None and self.entities.holding[e]:
             self.hand_over(e, taken)
+        last: cython.int = 0
         for i in range(taken):
-            if not cython.cast(Activity, self.activities[self.chosen[i]]).ready(self.copies[i]):
-                self.copies[i] = 0
-        for i in range(taken - 1, -1, -1):
-            if self.copies[i]:
-                self.run.branches.prepend(self.copies[i])
+            activity = cython.cast(Activity, self.activities[self.chosen[i]])
+            copy: cython.int = self.copies[i]
+            step = activity.start(copy) if activity.entry == activity.number else activity.entry
+            if step:
+                self.run.stack_after(last, copy, step)
+                last = copy
         return 0
 
     @cython.cfunc
@@ -397,19 +427,44 @@ class Exit(Step):
             h = following
 
 
+@cython.final
+@cython.cclass
+class Fork(Way):
+    """The commonest choice of branch: one if a condition holds, and otherwise another."""
+
+    condition: Expression
+    if_so: cython.int
+    if_not: cython.int
+
+    def __init__(self, exit: Exit, condition: Expression, if_so: Way, if_not: Way) -> None:
+        Way.__init__(self, exit.run, exit.name, exit.place)
+        self.condition = condition
+        self.if_so = if_so.entry
+        self.if_not = if_not.entry
+
+    @cython.cfunc
+    @cython.inline
+    def arrive(self, e: cython.int) -> cython.int:
+        return self.if_so if self.condition.holds(e) else self.if_not
+
+
 @cython.cclass
 class Node(Stop):
     """On its own it is GOON. Every other node adds to `arrive`."""
 
     exit: Exit
+    onward: cython.int  # where an entity goes that leaves it
 
     def __init__(self, run: Run, exit: Exit) -> None:
         Stop.__init__(self, run, exit.name, exit.place)
         self.exit = exit
+        self.onward = exit.entry
+        exit.nodes.append(self)
 
     @cython.cfunc
+    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
-        return self.exit.leave(e)
+        return self.onward
 
 
 @cython.final

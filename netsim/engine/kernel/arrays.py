@@ -7,6 +7,8 @@ from typing import Any
 
 from netsim.engine.kernel import cython
 
+FEW = cython.declare(cython.int, 32)
+
 
 @cython.cfunc
 def zeros(code: str, size: cython.longlong) -> Any:
@@ -20,3 +22,9 @@ def enlarged(old: Any, size: cython.longlong) -> Any:
     new = zeros(view.format, size)
     memoryview(new)[: len(view)] = view
     return new
+
+
+@cython.cfunc
+def few(item: Any) -> Any:
+    """What a `FewDoubles` or a `FewInts` starts as."""
+    return [item] * FEW

@@ -54,16 +54,6 @@ class Request:
 
     @cython.cfunc
     @cython.inline
-    def suffices(self) -> cython.bint:
-        return self.units <= self.resource.available.value
-
-    @cython.cfunc
-    @cython.inline
-    def at_hand(self) -> cython.bint:
-        return self.suffices() and not self.resource.postponed
-
-    @cython.cfunc
-    @cython.inline
     def claim(self) -> cython.bint:
         """Whether the units are free, beyond those that the entity's other requests claim."""
         self.resource.claimed += self.units
@@ -98,21 +88,23 @@ class Request:
 
 
 @cython.cfunc
-def sole_request(requests: Sequence[Request]) -> Request | None:
+def sole_resource(requests: Sequence[Request]) -> Resource | None:
+    """The resource, if the requests are for no more than some fixed units of one."""
     if len(requests) != 1:
         return None
     request: Request = requests[0]
-    return request if request.fixed and request.units > 0.0 else None
+    return request.resource if request.fixed and request.units > 0.0 else None
 
 
 @cython.cclass
 class Await(Waiting):
+    sole: Resource | None  # where all that it asks for is some fixed `units` of one resource
+    units: cython.double
     capacity: cython.double
     requests: list[Request]
     count: cython.int
     gates: list[Choice]
     gate_count: cython.int
-    sole: Request | None  # all that it asks for, where that is some fixed units of one resource
     condition: Expression | None
     patience: Expression | None
     time_out: TimeOut
@@ -131,7 +123,9 @@ class Await(Waiting):
         self.gates = list(gates)
         self.gate_count = len(gates)
         self.condition = condition
-        self.sole = sole_request(requests) if not gates and condition is None else None
+        self.sole = sole_resource(requests) if not gates and condition is None else None
+        if self.sole is not None:
+            self.units = cython.cast(Request, requests[0]).units
 
     def limit_wait(self, patience: Expression, target: Stop | None) -> None:
         self.patience = patience
@@ -158,7 +152,7 @@ class Await(Waiting):
     def eligible(self, e: cython.int) -> cython.bint:
         if self.condition is None or self.run.holdings.suspended(e):
             return True
-        return self.condition.value(e) != 0.0
+        return self.condition.holds(e)
 
     @cython.cfunc
     def asks_for(self, supplier: Poller, e: cython.int) -> cython.bint:
@@ -193,7 +187,7 @@ class Await(Waiting):
     @cython.inline
     def promised(self) -> cython.bint:
         """Whether the free units await a poll, which a newcomer should take part in."""
-        if self.run.first_alerted is not None and self.file.length.value < self.capacity:
+        if self.run.first_alerted and self.file.length.value < self.capacity:
             for i in range(self.count):
                 if cython.cast(Request, self.requests[i]).resource.postponed:
                     return cython.cast(Request, self.requests[i]).resource in self.file.pollers
@@ -204,51 +198,62 @@ class Await(Waiting):
         return self.file.length.value < self.capacity or (self.eligible(e) and self.available(e))
 
     @cython.cfunc
+    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
-        if self.sole is not None and self.sole.at_hand() and not self.can_block:
-            self.file.entries += 1
-            self.sole.seize(e, self)
-            return self.exit.leave(e)
-        return self.ask(e)
+        if self.sole is None or self.sole.postponed or self.can_block:
+            return self.ask(e)
+        if self.units > self.sole.available.value:
+            return self.wait(e)
+        self.file.entries += 1
+        self.sole.seize(e, self.units, self)
+        return self.onward
 
     @cython.cfunc
     @cython.final
     def ask(self, e: cython.int) -> cython.int:
         if self.others_blocked():
             return self.turn_away(e, self.file)
-        if self.sole is None:
-            eligible: cython.bint = self.condition is None or self.condition.value(e) != 0.0
-        else:
-            eligible = self.sole.suffices()
+        eligible: cython.bint = self.condition is None or self.condition.holds(e)
         if eligible and self.available(e) and not self.promised():
             self.file.entries += 1
             self.seize(e)
-            return self.exit.leave(e)
+            return self.onward
+        return self.wait(e)
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def wait(self, e: cython.int) -> cython.int:
         if self.file.length.value >= self.capacity:
             return self.turn_away(e, self.file)
-        self.file.add(e, self, False)
+        self.file.add(e, self.number)
         if self.patience is not None:
-            patience = finite(self.patience.value(e), self.place)
-            if patience < 0.0:
-                self.run.notice(self.place, "negative duration", e)
-            self.run.schedule(
-                e, self.time_out.number, self.run.now + max(patience, 0.0), TIMING_OUT
-            )
+            self.set_time_limit(e, finite(self.patience.value(e), self.place))
         return 0
 
     @cython.cfunc
+    @cython.final
+    def set_time_limit(self, e: cython.int, patience: cython.double) -> None:
+        if patience < 0.0:
+            self.run.notice(self.place, "negative duration", e)
+        self.run.schedule(e, -self.time_out.number, self.run.now + max(patience, 0.0), TIMING_OUT)
+
+    @cython.cfunc
+    @cython.inline
     def serve(self, e: cython.int) -> cython.bint:
         if self.entities.holding[e] and self.run.holdings.suspended(e):
             return self.resume(e)
-        if not (self.available(e) if self.sole is None else self.sole.suffices()):
+        if not (
+            self.available(e) if self.sole is None else self.units <= self.sole.available.value
+        ):
             return False
         self.file.remove(e)
         self.run.calendar.cancel(e)
         if self.sole is None:
             self.seize(e)
         else:
-            self.sole.seize(e, self)
-        self.run.defer(e, self.exit.number)
+            self.sole.seize(e, self.units, self)
+        self.run.defer(e, self.onward)
         return True
 
     @cython.cfunc
@@ -269,8 +274,8 @@ class Await(Waiting):
             run.trace(e, self.name, "seizes", resource.name, holdings.units[h])
             run.trace(e, activity.name, "resumes", activity.title(), holdings.left[h])
         if activity.meter is not None:
-            activity.meter.active.add(1.0)
-        self.entities.step[e] = activity.number
+            activity.meter.active.rise(1.0)
+        self.entities.step[e] = -activity.number
         activity.occupy(e, holdings.left[h])
         return True
 
@@ -328,22 +333,26 @@ class Adjust(Node):
     requests: list[Request]
     count: cython.int
     altering: cython.bint
-    sole: Request | None
+    sole: Resource | None  # where it only frees some fixed `units` of one resource
+    units: cython.double
 
     def __init__(self, run: Run, exit: Exit, requests: Sequence[Request], altering: bool) -> None:
         Node.__init__(self, run, exit)
         self.requests = list(requests)
         self.count = len(requests)
         self.altering = altering
-        self.sole = None if altering else sole_request(requests)
+        self.sole = None if altering else sole_resource(requests)
+        if self.sole is not None:
+            self.units = cython.cast(Request, requests[0]).units
 
     @cython.cfunc
+    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
         if self.sole is None:
             return self.adjust(e)
-        self.sole.free(e, self)
-        self.sole.poll()
-        return self.exit.leave(e)
+        self.sole.free(e, self.units, self)
+        self.sole.offer()
+        return self.onward
 
     @cython.cfunc
     def adjust(self, e: cython.int) -> cython.int:
@@ -357,7 +366,7 @@ class Adjust(Node):
                 cython.cast(Request, self.requests[i]).free(e, self)
         for i in range(self.count):
             cython.cast(Request, self.requests[i]).poll()
-        return self.exit.leave(e)
+        return self.onward
 
 
 @cython.final
@@ -379,4 +388,4 @@ class Swing(Node):
         gate.swing(e, self.opening, self.name)
         if self.opening:
             gate.offer()
-        return self.exit.leave(e)
+        return self.onward

@@ -1,11 +1,13 @@
-"""The pending events: a four-way heap, ordered by time, then turn, then order of scheduling."""
+"""The pending events, ordered by time, then turn, then order of scheduling."""
 
 from __future__ import annotations
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.arrays import enlarged, zeros
+from netsim.engine.kernel.arrays import FEW, few
 from netsim.engine.kernel.entities import Entities
-from netsim.engine.kernel.native import Doubles, Longs, prefetch
+from netsim.engine.kernel.heap import Heap
+from netsim.engine.kernel.native import INFINITY, NAN, FewDoubles, FewInts, isfinite, prefetch
+from netsim.engine.kernel.wheel import Wheel
 
 # Turns within one instant. A ticket is its turn plus a running count, so one number breaks ties.
 CHANGING_SHIFT = cython.declare(cython.longlong, 0)
@@ -14,38 +16,52 @@ ORDINARY = cython.declare(cython.longlong, 0x2000000000000000)
 TIMING_OUT = cython.declare(cython.longlong, 0x3000000000000000)
 REPORTING = cython.declare(cython.longlong, 0x4000000000000000)
 
+SHORTLIST = cython.declare(cython.int, FEW - 1)
+EVENTS_IN_A_DAY = cython.declare(cython.double, 3.0)
+
 
 @cython.final
 @cython.cclass
 class Calendar:
-    """An entity has one live event at most. A cancelled one stays until it surfaces or is swept.
+    """The earliest events are on a short sorted list, which is all that a small model uses.
 
-    Taking an event leaves the top `vacant`. Most events schedule another, which then sinks from
-    there, and that halves the work.
+    Later ones are on a wheel, and join the list a day at a time. What fits in neither is in a heap.
+    Where an event is kept decides how fast it is found, and never when it comes.
+
+    An entity has one live event at most, whose ticket it holds. A cancelled event stays on the
+    wheel or in the heap until it is reached, or all are sorted out again.
     """
 
     entities: Entities
-    times: Doubles
-    holders: Longs  # each event's ticket, then its entity
+    wheel: Wheel
+    heap: Heap
     size: cython.int
-    room: cython.int
+    open: cython.int  # how long the list may grow with no look at the wheel or the heap
     live: cython.int
+    littered: cython.bint  # whether any cancelled event is still there
     issued: cython.longlong
-    vacant: cython.bint
+    credit: cython.longlong  # how much more work it may do before it sorts all events out again
+    times: FewDoubles  # the list runs from the latest, at 1, to the earliest, at `size`
+    slots: FewInts
 
     def __init__(self, entities: Entities) -> None:
         self.entities = entities
-        self.room = 16
-        self.times = zeros("d", self.room)
-        self.holders = zeros("q", 2 * self.room)
+        self.wheel = Wheel()
+        self.heap = Heap()
+        self.times = few(NAN)  # No time is later than NaN, so a search stops at 0.
+        self.slots = few(0)
         self.reset()
 
     @cython.cfunc
     def reset(self) -> None:
         self.size = 0
         self.live = 0
+        self.open = SHORTLIST
+        self.littered = False
         self.issued = 0
-        self.vacant = False
+        self.wheel.rest()
+        self.heap.reset()
+        self.renew_credit()
 
     @cython.cfunc
     @cython.inline
@@ -54,108 +70,103 @@ class Calendar:
         ticket = turn + self.issued
         self.entities.ticket[e] = ticket
         self.live += 1
-        if self.vacant:
-            self.vacant = False
-            self.sink(time, ticket, e)
-            return
-        if self.size == self.room:
-            self.make_room()
+        if self.size < self.open:
+            self.insert(e, time, ticket)
+        else:
+            self.place(e, time, ticket)
+
+    @cython.cfunc
+    @cython.inline
+    def place(self, e: cython.int, time: cython.double, ticket: cython.longlong) -> None:
+        day = self.wheel.day(time)
+        if day < self.wheel.tomorrow:
+            self.shortlist(e, time, ticket)
+        elif day < self.wheel.horizon and self.wheel.vacant:
+            self.wheel.add(e, time, ticket, day)
+        else:
+            self.set_aside(e, time, ticket)
+
+    @cython.cfunc
+    @cython.inline
+    def shortlist(self, e: cython.int, time: cython.double, ticket: cython.longlong) -> None:
+        if time >= self.heap.first_time or self.size == SHORTLIST:
+            self.set_aside(e, time, ticket)
+        else:
+            self.insert(e, time, ticket)
+
+    @cython.cfunc
+    @cython.inline
+    def insert(self, e: cython.int, time: cython.double, ticket: cython.longlong) -> None:
+        i = self.size
         self.size += 1
-        self.rise(self.size - 1, time, ticket, e)
-
-    @cython.cfunc
-    @cython.inline
-    def put(
-        self, hole: cython.int, time: cython.double, ticket: cython.longlong, e: cython.longlong
-    ) -> None:
-        self.times[hole] = time
-        self.holders[2 * hole] = ticket
-        self.holders[2 * hole + 1] = e
-
-    @cython.cfunc
-    @cython.inline
-    def rise(
-        self, hole: cython.int, time: cython.double, ticket: cython.longlong, e: cython.longlong
-    ) -> None:
-        while hole > 0:
-            parent = (hole - 1) >> 2
-            above = self.times[parent]
-            if above < time or (above == time and self.holders[2 * parent] < ticket):
+        while self.times[i] <= time:
+            if self.times[i] >= time and self.entities.ticket[self.slots[i]] > ticket:
                 break
-            self.put(hole, above, self.holders[2 * parent], self.holders[2 * parent + 1])
-            hole = parent
-        self.put(hole, time, ticket, e)
+            self.times[i + 1] = self.times[i]
+            self.slots[i + 1] = self.slots[i]
+            i -= 1
+        self.times[i + 1] = time
+        self.slots[i + 1] = e
 
     @cython.cfunc
-    def sink(self, time: cython.double, ticket: cython.longlong, e: cython.longlong) -> None:
-        """Put an event in at the vacant top."""
-        hole: cython.int = 0
-        while 4 * hole + 1 < self.size:
-            if 16 * cython.cast(cython.longlong, hole) + 20 < self.size and self.size > 2048:
-                self.fetch_below(hole)
-            child = self.earliest(4 * hole + 1)
-            below = self.times[child]
-            if time < below or (time == below and ticket < self.holders[2 * child]):
-                break
-            self.put(hole, below, self.holders[2 * child], self.holders[2 * child + 1])
-            hole = child
-        self.put(hole, time, ticket, e)
-
-    @cython.cfunc
-    @cython.inline
-    def fetch_below(self, hole: cython.int) -> None:
-        """A heap this large is not in the cache, so ask for the next level while choosing this."""
-        prefetch(cython.address(self.times[16 * hole + 5]))
-        prefetch(cython.address(self.times[16 * hole + 13]))
-        prefetch(cython.address(self.times[16 * hole + 20]))
-
-    @cython.cfunc
-    @cython.inline
-    def earliest(self, first: cython.int) -> cython.int:
-        """Of up to four events side by side. With four and no tie it takes no branch."""
-        best: cython.int
-        if first + 3 < self.size:
-            second: cython.int = self.times[first + 1] < self.times[first]
-            fourth: cython.int = self.times[first + 3] < self.times[first + 2]
-            left: cython.int = first + second
-            right: cython.int = first + 2 + fourth
-            later: cython.int = self.times[right] < self.times[left]
-            best = left + ((right - left) & -later)
-            least = self.times[best]
-            ties: cython.int = self.times[first] <= least
-            ties += self.times[first + 1] <= least
-            ties += self.times[first + 2] <= least
-            ties += self.times[first + 3] <= least
-            if ties == 1:
-                return best
-        best = first
-        for other in range(first + 1, min(first + 4, self.size)):
-            if self.times[other] < self.times[best] or (
-                self.times[other] == self.times[best]
-                and self.holders[2 * other] < self.holders[2 * best]
-            ):
-                best = other
-        return best
+    def set_aside(self, e: cython.int, time: cython.double, ticket: cython.longlong) -> None:
+        """Put an event in the heap, with any on the list that are not earlier than it."""
+        self.heap.add(e, time, ticket)
+        self.open = 0
+        self.credit -= 8
+        if self.size and self.times[1] >= time:
+            for i in range(self.size, 0, -1):
+                self.heap.add(self.slots[i], self.times[i], self.entities.ticket[self.slots[i]])
+            self.credit -= 8 * self.size
+            self.size = 0
 
     @cython.cfunc
     @cython.inline
     def next_time(self) -> cython.double:
         """When the earliest event is. There must be one."""
-        if self.vacant:
-            self.vacant = False
-            self.size -= 1
-            last = self.size
-            self.sink(self.times[last], self.holders[2 * last], self.holders[2 * last + 1])
-        return self.times[0]
+        if self.size == 0:
+            return self.look_further()
+        return self.times[self.size]
+
+    @cython.cfunc
+    def look_further(self) -> cython.double:
+        while True:
+            if self.credit < 0:
+                self.sort_out()
+            if self.size:
+                return self.times[self.size]
+            time = self.heap.first_time
+            if self.wheel.size and not self.wheel.day(time) < self.wheel.tomorrow:
+                self.start_day()
+            elif self.entities.ticket[self.heap.slots[0]] != self.heap.tickets[0]:
+                self.heap.remove_first()
+            else:
+                if self.wheel.size == 0:
+                    self.wheel.skip_to(time)
+                return time
+
+    @cython.cfunc
+    @cython.inline
+    def start_day(self) -> None:
+        self.credit -= 1
+        cell = self.wheel.turn()
+        while cell:
+            e = self.wheel.cells[cell].slot
+            prefetch(cython.address(self.entities.step[e]))
+            if not self.littered or self.entities.ticket[e] == self.wheel.cells[cell].ticket:
+                self.shortlist(e, self.wheel.cells[cell].time, self.wheel.cells[cell].ticket)
+            cell = self.wheel.vacate(cell)
 
     @cython.cfunc
     @cython.inline
     def take(self) -> cython.int:
-        """Remove the event that `next_time` found. Return its entity, or 0 if it was cancelled."""
-        e = cython.cast(cython.int, self.holders[1])
-        self.vacant = True
-        if self.entities.ticket[e] != self.holders[0]:
-            return 0
+        """Remove the event that `next_time` found, and return its entity."""
+        if self.size:
+            e = self.slots[self.size]
+            self.size -= 1
+        else:
+            e = self.heap.slots[0]
+            self.heap.remove_first()
         self.entities.ticket[e] = 0
         self.live -= 1
         return e
@@ -164,19 +175,76 @@ class Calendar:
     @cython.inline
     def cancel(self, e: cython.int) -> None:
         if self.entities.ticket[e]:
-            self.entities.ticket[e] = 0
-            self.live -= 1
+            self.strike_out(e)
 
     @cython.cfunc
-    def make_room(self) -> None:
-        if 2 * self.live > self.size:
-            self.room *= 2
-            self.times = enlarged(self.times, self.room)
-            self.holders = enlarged(self.holders, 2 * self.room)
+    def strike_out(self, e: cython.int) -> None:
+        self.entities.ticket[e] = 0
+        self.live -= 1
+        i = self.size
+        while i and self.slots[i] != e:
+            i -= 1
+        if i:
+            for j in range(i, self.size):
+                self.times[j] = self.times[j + 1]
+                self.slots[j] = self.slots[j + 1]
+            self.size -= 1
             return
-        kept: cython.int = 0
-        for i in range(self.size):
-            if self.entities.ticket[self.holders[2 * i + 1]] == self.holders[2 * i]:
-                self.rise(kept, self.times[i], self.holders[2 * i], self.holders[2 * i + 1])
-                kept += 1
-        self.size = kept
+        self.littered = True
+        if self.credit < 0:
+            self.sort_out()
+
+    @cython.cfunc
+    def sort_out(self) -> None:
+        """Drop the cancelled events, suit the wheel to the others, and place each again."""
+        heap = self.heap
+        wheel = self.wheel
+        found = heap.size
+        heap.reset()
+        for i in range(found):
+            if self.entities.ticket[heap.slots[i]] == heap.tickets[i]:
+                heap.append(heap.slots[i], heap.times[i], heap.tickets[i])
+        for i in range(1, wheel.days):
+            if (
+                wheel.cells[i].ticket >= 0
+                and self.entities.ticket[wheel.cells[i].slot] == wheel.cells[i].ticket
+            ):
+                heap.append(wheel.cells[i].slot, wheel.cells[i].time, wheel.cells[i].ticket)
+        for i in range(self.size, 0, -1):
+            heap.append(self.slots[i], self.times[i], self.entities.ticket[self.slots[i]])
+        self.size = 0
+        self.littered = False
+        self.suit_wheel()
+        # Whatever goes back into the heap takes a place that has been read already.
+        heap.reset()
+        for i in range(self.live):
+            self.place(heap.slots[i], heap.times[i], heap.tickets[i])
+        self.open = 0 if wheel.days or heap.size else SHORTLIST
+        self.renew_credit()
+
+    @cython.cfunc
+    def suit_wheel(self) -> None:
+        """Make a day as long as a few events take where they are thickest, counting from the first.
+
+        All the events are in the heap's arrays.
+        """
+        self.wheel.rest()
+        if 2 * self.live <= SHORTLIST:
+            return
+        first = INFINITY
+        for i in range(self.live):
+            first = min(first, self.heap.times[i])
+        stride = self.live // 64 + 1
+        sample = sorted([self.heap.times[i] for i in range(0, self.live, stride)])
+        scale = 0.0
+        for i in range(3, len(sample)):
+            time: cython.double = sample[i]
+            if time > first:
+                scale = max(scale, i * stride / (EVENTS_IN_A_DAY * (time - first)))
+        if scale > 0.0 and isfinite(scale):
+            self.wheel.start(first, scale, self.live)
+
+    @cython.cfunc
+    def renew_credit(self) -> None:
+        """Sorting out takes time in proportion to the events, so it must be that much rarer."""
+        self.credit = 2048 + 8 * cython.cast(cython.longlong, self.live)

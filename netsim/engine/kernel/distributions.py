@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.arrays import zeros
-from netsim.engine.kernel.expressions import Constant, Expression
+from netsim.engine.kernel.arrays import FEW, few, zeros
+from netsim.engine.kernel.expressions import Constant, Expression, Stocked
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.native import Doubles, exp, floor, isfinite, log, pow, sqrt
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.state import Store
 from netsim.engine.kernel.streams import Stream
 from netsim.engine.kernel.variates import (
     beta_variate,
-    exponential_variate,
     gamma_variate,
-    normal_variate,
+    normal_quantile,
     poisson_variate,
 )
 
 
 @cython.cclass
-class Distribution(Expression):
+class Distribution(Stocked):
     """Constant parameters are read and checked once; others at every draw."""
 
     arguments: list[Expression]
@@ -29,6 +29,7 @@ class Distribution(Expression):
     given: Doubles
     constant: cython.bint
     prepared: cython.bint
+    certain: cython.bint  # whether it has no spread, and so is its first argument
     stream: Stream
     spare: Stream
     explain: Callable[[list[float]], Fault]
@@ -45,17 +46,18 @@ class Distribution(Expression):
         self.size = len(arguments)
         self.given = zeros("d", self.size)
         self.constant = {type(argument) for argument in arguments} <= {Constant}
-        self.prepared = False
+        self.prepared = self.certain = False
         self.stream = stream
         self.spare = spare
         self.explain = explain
+        self.batch = 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.inline
-    def ready(self, e: cython.int) -> None:
-        if not self.prepared:
-            self.read_arguments(e)
+    def work_ahead(self, run: Run) -> None:
+        """Say that nothing else draws from its streams, so that the order of draws is its own."""
+        if self.constant:
+            self.stock = few(0.0)
+            self.discard()
+            run.stocked.append(self)
 
     @cython.cfunc
     @cython.final
@@ -75,8 +77,36 @@ class Distribution(Expression):
 
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return self.stream.uniform()
+        if not self.prepared:
+            self.read_arguments(e)
+        if self.certain:
+            return self.given[0]
+        if self.batch == 0:
+            return self.draw(self.stream.uniform())
+        return self.restock()
+
+    @cython.cfunc
+    @cython.final
+    def restock(self) -> cython.double:
+        """The processor overlaps draws that are made together. A rare draw makes few ahead."""
+        count = self.batch
+        self.batch = min(2 * count, FEW)
+        for i in range(count - 1, -1, -1):
+            self.stock[i] = self.stream.uniform()
+        self.draw_all(count)
+        self.in_stock = count - 1
+        return self.stock[count - 1]
+
+    @cython.cfunc
+    def draw_all(self, count: cython.int) -> None:
+        for i in range(count - 1, -1, -1):
+            self.stock[i] = self.draw(self.stock[i])
+
+    @cython.cfunc
+    @cython.inline
+    def draw(self, u: cython.double) -> cython.double:
+        """The variate for a uniform number. Any other numbers that it needs come from `spare`."""
+        return u
 
 
 @cython.final
@@ -87,9 +117,9 @@ class Uniform(Distribution):
         return self.given[0] <= self.given[1]
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return self.given[0] + (self.given[1] - self.given[0]) * self.stream.uniform()
+    @cython.inline
+    def draw(self, u: cython.double) -> cython.double:
+        return self.given[0] + (self.given[1] - self.given[0]) * u
 
 
 @cython.final
@@ -102,9 +132,8 @@ class WholeUniform(Distribution):
         return low <= high and low == floor(low) and high == floor(high)
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return self.given[0] + floor((self.given[1] - self.given[0] + 1.0) * self.stream.uniform())
+    def draw(self, u: cython.double) -> cython.double:
+        return self.given[0] + floor((self.given[1] - self.given[0] + 1.0) * u)
 
 
 @cython.final
@@ -115,12 +144,11 @@ class Triangular(Distribution):
         return self.given[0] <= self.given[1] <= self.given[2]
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
+    @cython.inline
+    def draw(self, u: cython.double) -> cython.double:
         low = self.given[0]
         mode = self.given[1]
         high = self.given[2]
-        u = self.stream.uniform()
         if u * (high - low) <= mode - low:
             return low + sqrt(u * (high - low) * (mode - low))
         return high - sqrt((1.0 - u) * (high - low) * (high - mode))
@@ -134,9 +162,14 @@ class Exponential(Distribution):
         return self.given[0] >= 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return self.given[0] * exponential_variate(self.stream)
+    @cython.inline
+    def draw(self, u: cython.double) -> cython.double:
+        return self.given[0] * -log(1.0 - u)
+
+    @cython.cfunc
+    def draw_all(self, count: cython.int) -> None:
+        for i in range(count):
+            self.stock[i] = self.given[0] * -log(1.0 - self.stock[i])
 
 
 @cython.final
@@ -147,9 +180,8 @@ class Normal(Distribution):
         return self.given[1] >= 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return self.given[0] + self.given[1] * normal_variate(self.stream)
+    def draw(self, u: cython.double) -> cython.double:
+        return self.given[0] + self.given[1] * normal_quantile(u)
 
 
 @cython.final
@@ -168,9 +200,8 @@ class Lognormal(Distribution):
         return deviation >= 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        z = normal_variate(self.stream)
+    def draw(self, u: cython.double) -> cython.double:
+        z = normal_quantile(u)
         return self.given[0] * exp(self.sigma * (z - 0.5 * self.sigma))
 
 
@@ -181,9 +212,8 @@ class Gamma(Distribution):
         return self.given[0] >= 0.0 and self.given[1] > 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return self.given[0] * gamma_variate(self.given[1], self.stream, self.spare)
+    def draw(self, u: cython.double) -> cython.double:
+        return self.given[0] * gamma_variate(self.given[1], u, self.spare)
 
 
 @cython.final
@@ -202,16 +232,14 @@ class GammaByMoments(Distribution):
     def prepare(self) -> cython.bint:
         mean = self.given[0]
         deviation = self.given[1]
+        self.certain = deviation <= mean * 1e-100
         return (mean > 0.0 and deviation >= 0.0) or (mean == 0.0 and deviation == 0.0)
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
+    def draw(self, u: cython.double) -> cython.double:
         mean = self.given[0]
-        if self.given[1] <= mean * 1e-100:
-            return mean
         shape = max((mean / self.given[1]) * (mean / self.given[1]), 1e-300)
-        return mean * (gamma_variate(shape, self.stream, self.spare) / shape)
+        return mean * (gamma_variate(shape, u, self.spare) / shape)
 
 
 @cython.final
@@ -222,9 +250,8 @@ class Beta(Distribution):
         return self.given[0] > 0.0 and self.given[1] > 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return beta_variate(self.given[0], self.given[1], self.stream, self.spare)
+    def draw(self, u: cython.double) -> cython.double:
+        return beta_variate(self.given[0], self.given[1], u, self.spare)
 
 
 @cython.final
@@ -238,10 +265,10 @@ class BetaByMoments(Distribution):
         variance = self.given[1] * self.given[1]
         below = self.given[0] - self.given[2]
         above = self.given[3] - self.given[0]
-        self.a = 0.0
         if self.given[1] < 0.0 or below < 0.0 or above < 0.0:
             return False
-        if variance <= below * above * 1e-100:
+        self.certain = variance <= below * above * 1e-100
+        if self.certain:
             return True
         if variance >= below * above:
             return False
@@ -251,11 +278,8 @@ class BetaByMoments(Distribution):
         return self.a > 0.0 and self.b > 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        if self.a == 0.0:
-            return self.given[0]
-        share = beta_variate(self.a, self.b, self.stream, self.spare)
+    def draw(self, u: cython.double) -> cython.double:
+        share = beta_variate(self.a, self.b, u, self.spare)
         return self.given[2] + (self.given[3] - self.given[2]) * share
 
 
@@ -267,9 +291,8 @@ class Weibull(Distribution):
         return self.given[0] >= 0.0 and self.given[1] > 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return pow(-self.given[0] * log(1.0 - self.stream.uniform()), 1.0 / self.given[1])
+    def draw(self, u: cython.double) -> cython.double:
+        return pow(-self.given[0] * log(1.0 - u), 1.0 / self.given[1])
 
 
 @cython.final
@@ -280,9 +303,8 @@ class Poisson(Distribution):
         return 0.0 <= self.given[0] <= 1e12
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        return poisson_variate(self.given[0], self.stream, self.spare)
+    def draw(self, u: cython.double) -> cython.double:
+        return poisson_variate(self.given[0], u, self.spare)
 
 
 @cython.final
@@ -302,9 +324,8 @@ class Weighted(Distribution):
         return self.total > 0.0
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
-        u = self.stream.uniform() * self.total
+    def draw(self, u: cython.double) -> cython.double:
+        u *= self.total
         chosen: cython.int = 0
         for i in range(self.size):
             if self.given[i] > 0.0:
@@ -341,10 +362,9 @@ class Discrete(Distribution):
         return 0.999 <= reached <= 1.001
 
     @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        self.ready(e)
+    def draw(self, u: cython.double) -> cython.double:
         start = cython.cast(cython.int, self.given[0])
-        u = min(self.stream.uniform(), self.reached)
+        u = min(u, self.reached)
         i: cython.int = 0
         while self.table.read(start + i) < u:
             i += 1

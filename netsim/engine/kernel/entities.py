@@ -13,7 +13,7 @@ from netsim.engine.kernel.native import Doubles, Ints, Longs
 class Entities:
     values: Doubles  # `width` attributes for each slot
     serial: Longs  # the number that users see; 0 for a timer
-    step: Ints  # the step that will wake it
+    step: Ints  # where it goes next
     ticket: Longs  # its live event on the calendar, or 0
     after: Ints  # links of the one Line that it is in
     before: Ints
@@ -63,18 +63,29 @@ class Entities:
     @cython.inline
     def reserve(self) -> cython.int:
         """A blank slot that is not yet an entity: a timer, or an arrival still to come."""
-        e = self.vacant
-        if e:
-            self.vacant = self.after[e]
-        else:
-            if self.used == self.room:
-                self.grow()
-            e = self.used
-            self.used += 1
+        e = self.occupy()
         start = e * self.width
         self.values[start] = 0.0
         for i in range(1, self.width):
             self.values[start + i] = 0.0
+        return e
+
+    @cython.cfunc
+    @cython.inline
+    def occupy(self) -> cython.int:
+        """A slot with no event, no place in a file, no holding and no member."""
+        e = self.vacant
+        if e == 0:
+            return self.unused()
+        self.vacant = self.after[e]
+        return e
+
+    @cython.cfunc
+    def unused(self) -> cython.int:
+        if self.used == self.room:
+            self.grow()
+        e = self.used
+        self.used += 1
         self.serial[e] = 0
         self.ticket[e] = 0
         self.node[e] = -1
@@ -96,9 +107,11 @@ class Entities:
         return e
 
     @cython.cfunc
+    @cython.inline
     def twin(self, original: cython.int) -> cython.int:
         """A new entity with the same attributes."""
-        e = self.create()
+        e = self.occupy()
+        self.enlist(e)
         for i in range(self.width):
             self.values[e * self.width + i] = self.values[original * self.width + i]
         return e
@@ -106,6 +119,7 @@ class Entities:
     @cython.cfunc
     @cython.inline
     def vacate(self, e: cython.int) -> None:
+        """The slot must be as `occupy` gave it, but for its attributes."""
         self.live -= 1
         self.serial[e] = 0
         self.after[e] = self.vacant

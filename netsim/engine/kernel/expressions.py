@@ -11,6 +11,7 @@ from netsim.engine.kernel.faults import Fault, not_finite
 from netsim.engine.kernel.native import (
     INFINITY,
     Doubles,
+    FewDoubles,
     Ints,
     cos,
     exp,
@@ -32,12 +33,16 @@ class Expression:
     is_constant: cython.bint
     number: cython.double
     is_attribute: cython.bint
-    entities: Entities
+    is_range: cython.bint
     offset: cython.int
+    in_stock: cython.int  # how many values it has worked out ahead of need
+    entities: Entities
 
     def __init__(self) -> None:
         self.is_constant = False
         self.is_attribute = False
+        self.is_range = False
+        self.in_stock = 0
 
     @cython.cfunc
     @cython.final
@@ -47,11 +52,32 @@ class Expression:
             return self.number
         if self.is_attribute:
             return self.entities.values[e * self.entities.width + self.offset]
+        if self.in_stock:
+            self.in_stock -= 1
+            return cython.cast(Stocked, self).stock[self.in_stock]
         return self.work_out(e)
 
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
         return 0.0
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def sample(self, e: cython.int) -> cython.double:
+        """As `value`, where it is likely to be random."""
+        if self.in_stock:
+            self.in_stock -= 1
+            return cython.cast(Stocked, self).stock[self.in_stock]
+        return self.value(e)
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def holds(self, e: cython.int) -> cython.bint:
+        if self.is_range:
+            return cython.cast(Within, self).test(e)
+        return self.value(e) != 0.0
 
     @cython.cfunc
     @cython.final
@@ -68,6 +94,20 @@ class Expression:
 
     def evaluate(self, e: int) -> float:
         return self.value(e)
+
+
+@cython.cclass
+class Stocked(Expression):
+    """An expression that can work out its values ahead. They are used from the last to the first."""
+
+    batch: cython.int  # how many to work out next time
+    stock: FewDoubles
+
+    @cython.cfunc
+    @cython.final
+    def discard(self) -> None:
+        self.in_stock = 0
+        self.batch = 1
 
 
 @cython.cfunc
@@ -211,6 +251,35 @@ class Unary(Expression):
 
 @cython.final
 @cython.cclass
+class Within(Unary):
+    """A comparison with a constant, as a range that includes its ends."""
+
+    low: cython.double
+    high: cython.double
+
+    def __init__(self, operand: Expression, place: object, low: float, high: float) -> None:
+        Unary.__init__(self, [operand], place)
+        self.is_range = True
+        self.low = low
+        self.high = high
+
+    @cython.cfunc
+    @cython.inline
+    def test(self, e: cython.int) -> cython.bint:
+        value = self.operand.value(e)
+        if self.low <= value <= self.high:
+            return True
+        if value != value:
+            raise not_finite(value, self.place)
+        return False
+
+    @cython.cfunc
+    def work_out(self, e: cython.int) -> cython.double:
+        return 1.0 if self.test(e) else 0.0
+
+
+@cython.final
+@cython.cclass
 class Not(Unary):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
@@ -275,6 +344,12 @@ class Variadic(Expression):
     def operand(self, i: cython.int, e: cython.int) -> cython.double:
         return cython.cast(Expression, self.operands[i]).value(e)
 
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def is_true(self, i: cython.int, e: cython.int) -> cython.bint:
+        return cython.cast(Expression, self.operands[i]).holds(e)
+
 
 @cython.final
 @cython.cclass
@@ -319,7 +394,7 @@ class Every(Variadic):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
         for i in range(self.size):
-            if self.operand(i, e) == 0.0:
+            if not self.is_true(i, e):
                 return 0.0
         return 1.0
 
@@ -330,7 +405,7 @@ class Some(Variadic):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
         for i in range(self.size):
-            if self.operand(i, e) != 0.0:
+            if self.is_true(i, e):
                 return 1.0
         return 0.0
 
@@ -343,7 +418,7 @@ class FirstTrue(Variadic):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
         for i in range(self.size):
-            if self.operand(i, e) != 0.0:
+            if self.is_true(i, e):
                 return i
         return self.size
 
@@ -353,7 +428,7 @@ class FirstTrue(Variadic):
 class Conditional(Variadic):
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
-        return self.operand(1 if self.operand(0, e) != 0.0 else 2, e)
+        return self.operand(1 if self.is_true(0, e) else 2, e)
 
 
 @cython.final

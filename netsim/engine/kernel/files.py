@@ -16,6 +16,13 @@ from netsim.engine.kernel.run import Part, Run, Step, Watcher
 from netsim.engine.kernel.statistics import Level, ratio
 
 
+@cython.cclass
+class Supplier(Watcher):
+    """What a file knows of a resource, gate or condition that polls it."""
+
+    occupied: cython.int  # how many of its files are not empty
+
+
 @cython.final
 @cython.cclass
 class File(Part):
@@ -25,10 +32,11 @@ class File(Part):
     Both put the lowest value first.
     """
 
-    name: str
-    place: object
     line: Line
     length: Level
+    plain: cython.bint  # whether it is first in, first out, with no index and no trace
+    name: str
+    place: object
     stacked: cython.bint
     sorts: cython.bint  # whether it keeps more than its line
     rank: Expression | None
@@ -44,7 +52,7 @@ class File(Part):
     sought: Expression | None
     sieve: Ranking | None
     passes: Expression
-    pollers: list[Watcher]
+    pollers: list[Supplier]
     supplier: Watcher | None  # a resource without a free unit of which none of them can go
 
     added: cython.longlong
@@ -111,6 +119,7 @@ class File(Part):
     def reset(self) -> None:
         self.line.reset()
         self.sorts = self.ranking is not None or self.index is not None or self.selective
+        self.plain = not (self.sorts or self.stacked or self.run.tracing)
         self.added = 0
         self.emptied = self.run.now
         if self.ranking is not None:
@@ -132,9 +141,15 @@ class File(Part):
 
     @cython.cfunc
     @cython.inline
-    def add(self, e: cython.int, node: Step, in_front: cython.bint) -> None:
-        self.entities.node[e] = node.number
-        self.entities.moment[e] = self.run.now
+    def add(self, e: cython.int, node: cython.int) -> None:
+        if self.plain:
+            self.line.append(e)
+            self.count_in(e, node)
+        else:
+            self.insert(e, node, False)
+
+    @cython.cfunc
+    def insert(self, e: cython.int, node: cython.int, in_front: cython.bint) -> None:
         if self.sorts:
             self.sort_in(e, in_front)
         if in_front:
@@ -143,12 +158,26 @@ class File(Part):
             self.line.insert(e, self.behind_victims())
         else:
             self.line.append(e)
-        self.entries += 1
-        if self.length.value == 0.0:
-            self.emptied = self.run.now
-        self.length.add(1.0)
+        self.count_in(e, node)
         if self.run.tracing:
             self.trace(e, "joins")
+
+    @cython.cfunc
+    @cython.inline
+    def count_in(self, e: cython.int, node: cython.int) -> None:
+        self.entities.node[e] = node
+        self.entities.moment[e] = self.run.now
+        self.entries += 1
+        if self.line.first == self.line.last:
+            self.emptied = self.run.now
+            self.tell_pollers(1)
+        self.length.rise(1.0)
+
+    @cython.cfunc
+    @cython.inline
+    def tell_pollers(self, change: cython.int) -> None:
+        for i in range(len(self.pollers)):
+            cython.cast(Supplier, self.pollers[i]).occupied += change
 
     @cython.cfunc
     def trace(self, e: cython.int, action: str) -> None:
@@ -179,6 +208,8 @@ class File(Part):
             self.sieve.remove(e)
         if self.index is not None:
             self.index.remove(e)
+        if self.run.tracing:
+            self.trace(e, "leaves")
 
     @cython.cfunc
     def ranked(self, rank: Expression, e: cython.int) -> cython.double:
@@ -191,16 +222,18 @@ class File(Part):
     @cython.inline
     def remove(self, e: cython.int) -> None:
         self.line.remove(e)
-        if self.sorts:
+        if self.line.first == 0:
+            self.tell_pollers(-1)
+        self.length.fall(1.0)
+        if not self.plain:
             self.sort_out(e)
-        self.length.add(-1.0)
-        if self.run.tracing:
-            self.trace(e, "leaves")
         self.entities.node[e] = -1
 
     @cython.cfunc
     @cython.inline
     def first(self) -> cython.int:
+        if self.plain:
+            return self.line.first
         if self.selective:
             return self.choose(None)
         if self.ranking is not None and self.line.first:
@@ -306,7 +339,7 @@ class File(Part):
 
     def keep(self, e: cython.int, keeper: Step) -> None:
         """Put an entity in a file that no node uses."""
-        self.add(e, keeper, False)
+        self.add(e, keeper.number)
 
     @cython.ccall
     def withdraw(self, e: cython.int) -> None:

@@ -52,29 +52,37 @@ class Create(Node):
         time = self.run.now if self.first is None else self.checked(self.first.value(0))
         if self.left >= 1.0:
             self.run.schedule(
-                self.entities.reserve(), self.number, max(time, self.run.now), ORDINARY
+                self.entities.reserve(), -self.number, max(time, self.run.now), ORDINARY
             )
 
     @cython.cfunc
+    @cython.inline
     def wake(self, e: cython.int) -> cython.int:
         self.entities.enlist(e)
         self.left -= 1.0
         if self.between is not None and self.left >= 1.0:
-            interval = self.between.value(e)
-            if interval < 0.0:
-                self.run.notice(self.place, "negative duration", e)
-                interval = 0.0
-            if interval != self.interval:
-                self.interval = interval
-                self.anchor = self.run.now
-                self.intervals = 0.0
-            self.intervals += 1.0
-            time = self.checked(self.anchor + self.intervals * interval)
-            self.run.schedule(self.entities.reserve(), self.number, time, ORDINARY)
-        self.count_arrival(e)
+            time = self.next_time(e, self.between.sample(e))
+            self.run.schedule(self.entities.reserve(), -self.number, time, ORDINARY)
+        self.arrivals += 1
+        if self.run.tracing:
+            self.trace_arrival(e)
         if self.mark is not None:
             self.mark.assign(e, self.run.now)
-        return self.exit.leave(e)
+        return self.onward
+
+    @cython.cfunc
+    @cython.inline
+    def next_time(self, e: cython.int, interval: cython.double) -> cython.double:
+        if interval < 0.0:
+            self.run.notice(self.place, "negative duration", e)
+            interval = 0.0
+        if interval == self.interval:
+            self.intervals += 1.0
+            return self.checked(self.anchor + self.intervals * interval)
+        self.interval = interval
+        self.anchor = self.run.now
+        self.intervals = 1.0
+        return self.checked(self.anchor + interval)
 
 
 @cython.final
@@ -110,10 +118,11 @@ class Assign(Node):
         self.size = len(assignments)
 
     @cython.cfunc
+    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
         for i in range(self.size):
             cython.cast(Assignment, self.assignments[i]).apply(e)
-        return self.exit.leave(e)
+        return self.onward
 
 
 @cython.cclass
@@ -129,13 +138,33 @@ class Collect(Node):
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
         self.observe(self.tallies.which(e), self.expression.value(e))
-        return self.exit.leave(e)
+        return self.onward
 
     @cython.cfunc
     @cython.final
     @cython.inline
     def observe(self, which: cython.int, value: cython.double) -> None:
         cython.cast(Tally, self.tallies.options[which]).observe(self.checked(value))
+
+
+@cython.final
+@cython.cclass
+class CollectInterval(Node):
+    """The commonest COLCT: the time since some other, for one statistic."""
+
+    tally: Tally
+    since: Expression
+
+    def __init__(self, run: Run, exit: Exit, tally: Tally, since: Expression) -> None:
+        Node.__init__(self, run, exit)
+        self.tally = tally
+        self.since = since
+
+    @cython.cfunc
+    @cython.inline
+    def arrive(self, e: cython.int) -> cython.int:
+        self.tally.observe(self.checked(self.run.now - self.since.value(e)))
+        return self.onward
 
 
 @cython.cclass
@@ -160,7 +189,7 @@ class CollectBetween(Collect):
         if isfinite(self.previous[which]):
             self.observe(which, value - self.previous[which])
         self.previous[which] = value
-        return self.exit.leave(e)
+        return self.onward
 
 
 @cython.final
@@ -177,7 +206,7 @@ class CollectFirst(CollectBetween):
         if not isfinite(self.previous[which]):
             self.previous[which] = self.expression.value(e)
             self.observe(which, self.previous[which])
-        return self.exit.leave(e)
+        return self.onward
 
 
 @cython.final
@@ -197,7 +226,7 @@ class Call(Node):
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
         self.function(e)
-        return self.exit.leave(e)
+        return self.onward
 
 
 @cython.final
@@ -215,7 +244,7 @@ class Log(Node):
     def arrive(self, e: cython.int) -> cython.int:
         if self.run.recording:
             self.write(e)
-        return self.exit.leave(e)
+        return self.onward
 
 
 @cython.final
@@ -233,6 +262,7 @@ class Terminate(Node):
         self.left = 1e300 if self.count is None else self.checked(self.count.value(0))
 
     @cython.cfunc
+    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
         self.exit.announce()
         self.run.destroy(e)

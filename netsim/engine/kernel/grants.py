@@ -113,4 +113,4 @@ class Offer(Node):
     def arrive(self, e: cython.int) -> cython.int:
         for poll in self.polls:
             cython.cast(GrantPoll, poll).update()
-        return self.exit.leave(e)
+        return self.onward

@@ -77,6 +77,7 @@ class Holdings:
             self.total[resource] = 0.0
 
     @cython.cfunc
+    @cython.inline
     def find(self, e: cython.int, resource: cython.int) -> cython.int:
         h = self.entities.holding[e]
         while h and self.resource[h] != resource:
@@ -107,12 +108,14 @@ class Holdings:
         self.enrol(h)
 
     @cython.cfunc
+    @cython.inline
     def attach(self, h: cython.int, e: cython.int) -> None:
         self.holder[h] = e
         self.also[h] = self.entities.holding[e]
         self.entities.holding[e] = h
 
     @cython.cfunc
+    @cython.inline
     def detach(self, h: cython.int) -> None:
         e = self.holder[h]
         other = self.entities.holding[e]
@@ -124,6 +127,7 @@ class Holdings:
         self.also[other] = self.also[h]
 
     @cython.cfunc
+    @cython.inline
     def enrol(self, h: cython.int) -> None:
         resource = self.resource[h]
         newest = self.newest[resource]
@@ -138,6 +142,7 @@ class Holdings:
         self.total[resource] += self.units[h]
 
     @cython.cfunc
+    @cython.inline
     def withdraw(self, h: cython.int) -> None:
         resource = self.resource[h]
         older = self.older[h]
@@ -153,6 +158,7 @@ class Holdings:
         self.total[resource] -= self.units[h]
 
     @cython.cfunc
+    @cython.inline
     def drop(self, h: cython.int) -> None:
         if self.activity[h] < 0:
             self.withdraw(h)
@@ -161,6 +167,7 @@ class Holdings:
         self.vacant = h
 
     @cython.cfunc
+    @cython.inline
     def reduce(self, h: cython.int, units: cython.double) -> None:
         if units >= self.units[h]:
             self.drop(h)
@@ -195,6 +202,7 @@ class Holdings:
             self.add(heir, resource, units, node)
 
     @cython.cfunc
+    @cython.inline
     def suspended(self, e: cython.int) -> cython.int:
         """The holding that was taken from the entity and that it waits to get back, or 0."""
         h = self.entities.holding[e]

@@ -121,8 +121,7 @@ class Match(Taker):
                     run.trace(partner, self.name, "is destroyed", "", 0.0)
                 run.destroy(partner)
             else:
-                self.entities.step[partner] = cython.cast(Stop, target).number
-                run.branches.prepend(partner)
+                run.stack(partner, cython.cast(Stop, target).number)
         self.exit.announce()
         return 0
 
@@ -160,8 +159,7 @@ class Accumulate(Node):
         self.kept = self.saver.merge(self.kept, e, self.name)
         self.gathered += 1.0
         if enough:
-            self.entities.step[self.kept] = self.exit.number
-            self.run.branches.prepend(self.kept)
+            self.run.stack(self.kept, self.onward)
             self.kept = 0
             self.gathered = 0.0
             self.released = True
@@ -237,8 +235,7 @@ class Batch(Node):
             self.batches.remove(batch)
             if self.retained >= 0:
                 entities.write(batch, self.retained, entities.entry[batch])
-            entities.step[batch] = self.exit.number
-            self.run.branches.prepend(batch)
+            self.run.stack(batch, self.onward)
         return 0
 
     @cython.cfunc
@@ -279,21 +276,20 @@ class Unbatch(Node):
     def arrive(self, e: cython.int) -> cython.int:
         entities = self.entities
         run = self.run
-        waiting = run.branches.first
+        waiting = run.first_branch
         member = entities.members[e]
         if member and entities.spot[member] == self.attribute:
             entities.members[e] = 0
             while member:
                 following = entities.after[member]
-                entities.step[member] = self.exit.number
-                run.branches.prepend(member)
+                run.stack(member, self.onward)
                 if run.tracing:
                     run.trace(member, self.name, "is unbatched", "", entities.serial[e])
                 member = following
         else:
             self.replicate(e)
-        if run.branches.first != waiting:
-            run.holdings.transfer(e, run.branches.first)
+        if run.first_branch != waiting:
+            run.holdings.transfer(e, run.first_branch)
         if run.tracing:
             run.trace(e, self.name, "is destroyed", "", 0.0)
         run.destroy(e)
@@ -308,10 +304,10 @@ class Unbatch(Node):
                 f"UNBATCH is asked for {count:g} copies",
                 f"the attribute must hold a count from 0 to {entities.most:,}",
             )
-        waiting = self.run.branches.first
+        last: cython.int = 0
         for _ in range(cython.cast(cython.int, count)):
             copy = self.run.copy(e)
-            entities.step[copy] = self.exit.number
-            self.run.branches.insert(copy, waiting)
+            self.run.stack_after(last, copy, self.onward)
+            last = copy
             if self.run.tracing:
                 self.run.trace(copy, self.name, "copies", "", entities.serial[e])

@@ -6,6 +6,24 @@ from libc.math cimport INFINITY, NAN, cos, exp, fabs, floor, fmod, isfinite, log
 ctypedef double[::1] Doubles
 ctypedef int[::1] Ints
 ctypedef long long[::1] Longs
+ctypedef double FewDoubles[32]
+ctypedef Py_ssize_t FewInts[32]
+
+ctypedef struct Cell:
+    double time
+    long long ticket
+    int slot
+    int link
+
+ctypedef Cell *Cells
+
+
+cdef inline object cell_memory(Py_ssize_t count):
+    return bytearray(count * sizeof(Cell))
+
+
+cdef inline Cells cells_in(bytearray memory):
+    return <Cells> <char *> memory
 
 
 cdef inline unsigned long long wrap(unsigned long long bits) noexcept:
@@ -16,8 +34,22 @@ cdef extern from *:
     """
     #ifdef __GNUC__
     #define netsim_prefetch(address) __builtin_prefetch(address)
+    #define netsim_assume(fact) if (!(fact)) __builtin_unreachable()
     #else
     #define netsim_prefetch(address) ((void)0)
+    #define netsim_assume(fact) ((void)0)
     #endif
     """
-    void prefetch "netsim_prefetch"(const double *address) noexcept
+    void prefetch "netsim_prefetch"(const void *address) noexcept
+    void assume "netsim_assume"(bint fact) noexcept
+
+
+# Told that a result is not the sign of an exception, C drops the caller's test for one.
+cdef inline double double_other_than(double failure, double value) noexcept:
+    assume(value != failure)
+    return value
+
+
+cdef inline Py_ssize_t index_other_than(Py_ssize_t failure, Py_ssize_t value) noexcept:
+    assume(value != failure)
+    return value

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from array import array
+from dataclasses import dataclass
 from math import cos, fabs, fmod, isfinite, log, sin, sqrt
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 __all__ = [
-    "INFINITY", "NAN", "Doubles", "Ints", "Longs", "cos", "exp", "fabs", "floor", "fmod",
-    "isfinite", "log", "pow", "prefetch", "sin", "sqrt", "wrap",
+    "INFINITY", "NAN", "Cells", "Doubles", "FewDoubles", "FewInts", "Ints", "Longs", "cell_memory",
+    "cells_in", "cos", "exp", "fabs", "floor", "fmod", "isfinite", "log", "pow", "prefetch", "sin",
+    "sqrt", "wrap",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -19,8 +21,34 @@ if TYPE_CHECKING:
 else:
     Doubles = Ints = Longs = array
 
+# Compiled, these are `arrays.FEW` items inside the object that has them.
+FewDoubles: TypeAlias = list[float]
+FewInts: TypeAlias = list[int]
+
 INFINITY = math.inf
 NAN = math.nan
+
+
+@dataclass(slots=True)
+class Cell:
+    """An event in a linked list."""
+
+    time: float = 0.0
+    ticket: int = 0
+    slot: int = 0
+    link: int = 0
+
+
+Cells: TypeAlias = list[Cell]
+
+
+def cell_memory(count: int) -> Any:
+    return [Cell() for _ in range(count)]
+
+
+def cells_in(memory: Cells) -> Cells:
+    """They last as long as the memory does."""
+    return memory
 
 
 def wrap(bits: int) -> int:
@@ -28,7 +56,7 @@ def wrap(bits: int) -> int:
     return bits & 0xFFFFFFFFFFFFFFFF
 
 
-def prefetch(address: float) -> None:
+def prefetch(address: object) -> None:
     """Tell the processor that something will soon be read."""
 
 

@@ -108,8 +108,7 @@ class Blocked(Watcher):
             if self.entities.step[e] != self.node.number:
                 cython.cast(Activity, self.run.steps[self.entities.step[e]]).unblock(e)
             self.admitting = True
-            self.entities.step[e] = self.node.number
-            self.run.branches.prepend(e)
+            self.run.stack(e, self.node.number)
             self.run.alert(self)
 
     def contents(self) -> list[tuple[int, Step, float]]:

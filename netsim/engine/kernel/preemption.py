@@ -7,7 +7,7 @@ from netsim.engine.kernel.activities import Activity
 from netsim.engine.kernel.awaiting import Await, Request
 from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.resources import Resource, Waiting
-from netsim.engine.kernel.run import Stop
+from netsim.engine.kernel.run import Step, Stop
 
 
 @cython.final
@@ -56,7 +56,7 @@ class Preempt(Await):
         while h:
             holder = holdings.holder[h]
             if holdings.units[h] + resource.available.value >= 1.0 and self.exposed(holder):
-                if not isinstance(self.run.steps[holdings.node[h]], Preempt):
+                if not cython.cast(Step, self.run.steps[holdings.node[h]]).preempts:
                     return h
                 if self.rank is not None and self.rank.value(holder) > bar:
                     bar = self.rank.value(holder)
@@ -65,12 +65,13 @@ class Preempt(Await):
         return weakest
 
     @cython.cfunc
+    @cython.inline
     def exposed(self, holder: cython.int) -> cython.bint:
         """Only an entity in a timed activity that is not a service can be interrupted."""
         if self.entities.ticket[holder] == 0 or self.entities.moment[holder] <= self.run.now:
             return False
-        step = self.run.steps[self.entities.step[holder]]
-        return isinstance(step, Activity) and cython.cast(Activity, step).interruptible
+        step = self.entities.step[holder]
+        return step < 0 and cython.cast(Step, self.run.steps[-step]).interruptible
 
     @cython.cfunc
     def seize(self, e: cython.int) -> None:
@@ -85,12 +86,12 @@ class Preempt(Await):
         run = self.run
         holdings = run.holdings
         victim = holdings.holder[h]
-        activity = cython.cast(Activity, run.steps[self.entities.step[victim]])
+        activity = cython.cast(Activity, run.steps[-self.entities.step[victim]])
         left = self.entities.moment[victim] - run.now
         run.calendar.cancel(victim)
         if activity.meter is not None:
-            activity.meter.active.add(-1.0)
-        resource.use(-holdings.units[h])
+            activity.meter.active.fall(1.0)
+        resource.take_back(holdings.units[h])
         if self.time_left is not None:
             self.time_left.assign(victim, left)
         if run.tracing:
@@ -104,4 +105,4 @@ class Preempt(Await):
         holdings.activity[h] = activity.number
         holdings.left[h] = left
         node = cython.cast(Waiting, run.steps[holdings.node[h]])
-        node.file.add(victim, node, True)
+        node.file.insert(victim, node.number, True)

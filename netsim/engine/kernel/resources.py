@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.activities import Exit
 from netsim.engine.kernel.faults import Fault
-from netsim.engine.kernel.files import File, Screen
+from netsim.engine.kernel.files import File, Screen, Supplier
 from netsim.engine.kernel.overflow import Bounded
-from netsim.engine.kernel.run import Run, Step, Watcher
+from netsim.engine.kernel.run import Run, Step
 from netsim.engine.kernel.statistics import Level, ratio
 
 
@@ -18,12 +18,10 @@ class Waiting(Bounded):
     """A node whose entities wait in a file until a poll can serve them."""
 
     file: File
-    preempts: cython.bint
 
     def __init__(self, run: Run, exit: Exit, file: File) -> None:
         Bounded.__init__(self, run, exit)
         self.file = file
-        self.preempts = False
 
     @cython.cfunc
     def eligible(self, e: cython.int) -> cython.bint:
@@ -59,7 +57,7 @@ class Claimants(Screen):
 
 
 @cython.cclass
-class Poller(Watcher):
+class Poller(Supplier):
     """On its own it serves entities that wait for nothing but a condition."""
 
     name: str
@@ -71,7 +69,7 @@ class Poller(Watcher):
     screen: Eligible
 
     def __init__(self, run: Run, name: str) -> None:
-        Watcher.__init__(self, run)
+        Supplier.__init__(self, run)
         self.name = name
         self.files = []
         self.file_count = 0
@@ -87,9 +85,11 @@ class Poller(Watcher):
 
     @cython.cfunc
     def reset(self) -> None:
+        self.occupied = 0
         self.postponed = False
 
     @cython.cfunc
+    @cython.inline
     def update(self) -> None:
         self.postponed = False
         self.offer()
@@ -111,12 +111,18 @@ class Poller(Watcher):
     @cython.final
     @cython.inline
     def offer(self) -> None:
+        if self.occupied:
+            self.offer_around()
+
+    @cython.cfunc
+    @cython.final
+    def offer_around(self) -> None:
         for i in range(self.file_count):
             if cython.cast(File, self.files[i]).line.first and not self.offer_to(
                 cython.cast(File, self.files[i])
             ):
                 break
-        if self.contested and not self.alerted:
+        if self.contested and self.occupied and not self.alerted:
             self.offer_past_the_stop()
 
     @cython.cfunc
@@ -125,6 +131,7 @@ class Poller(Watcher):
 
     @cython.cfunc
     @cython.final
+    @cython.inline
     def offer_to(self, file: File) -> cython.bint:
         """Serve whom it can in one file, and say whether the poll goes on to the next."""
         while file.line.first:
@@ -134,7 +141,7 @@ class Poller(Watcher):
                 e = file.first()
             elif self.spent():
                 break
-            elif self.run.released.first or (file.screened and self.run.moving):
+            elif self.run.first_released or (file.screened and self.run.moving):
                 # The choice rests on the state, which an entity on the move may yet change.
                 self.postponed = True
                 self.run.alert(self)
@@ -232,30 +239,33 @@ class Resource(Poller):
             self.run.alert(self)
 
     @cython.cfunc
+    @cython.inline
     def spent(self) -> cython.bint:
         return self.available.value <= 0.0
 
     @cython.cfunc
+    @cython.inline
     def stops_at(self, node: cython.int, e: cython.int) -> cython.bint:
         return self.listed or cython.cast(Waiting, self.run.steps[node]).asks_for(self, e)
 
     @cython.cfunc
     @cython.inline
     def use(self, units: cython.double) -> None:
-        self.in_use.add(units)
-        self.supply(-units)
+        """They must be free."""
+        self.in_use.rise(units)
+        self.available.jump(-units)
 
     @cython.cfunc
     @cython.inline
-    def supply(self, units: cython.double) -> None:
-        before = self.available.value
+    def take_back(self, units: cython.double) -> None:
+        self.in_use.fall(units)
         self.available.jump(units)
-        if before < 0.0 or self.available.value < 0.0:
-            self.work_overtime()
+        if self.available.value < units:
+            self.count_overtime()
 
     @cython.cfunc
-    def work_overtime(self) -> None:
-        self.overtime.add(max(-self.available.value, 0.0) - self.overtime.value)
+    def count_overtime(self) -> None:
+        self.overtime.move_to(max(-self.available.value, 0.0))
 
     @cython.cfunc
     @cython.inline
@@ -267,13 +277,16 @@ class Resource(Poller):
             if self.run.tracing:
                 self.run.trace(e, node.name, "seizes", self.name, units)
 
-    @cython.ccall
+    def release(self, e: cython.int, units: cython.double, node: Step) -> None:
+        self.free(e, units, node)
+
+    @cython.cfunc
     @cython.inline
     def free(self, e: cython.int, units: cython.double, node: Step) -> None:
         """The caller polls afterwards."""
         if units > self.in_use.value:
             raise self.overfreed(units)
-        self.use(-units)
+        self.take_back(units)
         if self.keeps_holders:
             self.run.holdings.give_up(e, self.number, units, self.in_use.value)
         if self.run.tracing:
@@ -295,8 +308,10 @@ class Resource(Poller):
         if self.planned < 0.0 and not self.on_shifts:
             self.run.notice(place, "capacity below zero", e)
             self.planned = 0.0
-        self.capacity.add(max(self.planned, 0.0) - before)
-        self.supply(max(self.planned, 0.0) - before)
+        self.capacity.move_to(max(self.planned, 0.0))
+        self.available.jump(self.capacity.value - before)
+        if self.available.value < 0.0 or self.overtime.value > 0.0:
+            self.count_overtime()
         if self.run.tracing:
             self.run.trace(e, where, "alters", self.name, max(self.planned, 0.0))
 
@@ -337,7 +352,7 @@ class Gate(Poller):
         """The caller polls afterwards."""
         closed = 0.0 if to_open else 1.0
         if closed != self.closed.value:
-            self.closed.add(closed - self.closed.value)
+            self.closed.move_to(closed)
         if self.run.tracing:
             self.run.trace(e, where, "opens" if to_open else "closes", self.name, 0.0)
 

@@ -8,7 +8,8 @@ from typing import Any
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import zeros
 from netsim.engine.kernel.calendar import Calendar
-from netsim.engine.kernel.entities import Entities, Line
+from netsim.engine.kernel.entities import Entities
+from netsim.engine.kernel.expressions import Stocked
 from netsim.engine.kernel.faults import Fault, not_finite
 from netsim.engine.kernel.holdings import Holdings
 from netsim.engine.kernel.native import INFINITY, Doubles, isfinite
@@ -51,16 +52,23 @@ class Part:
 
 @cython.cclass
 class Step(Part):
-    """Something that an entity can be left with, to be woken by it later."""
+    """Something that an entity can be left with, to be woken by it later.
 
-    number: cython.int
+    Where an entity goes next is a step's number to arrive there, minus the number to be woken by
+    it, or 0 to rest.
+    """
+
     name: str
     place: object
+    interruptible: cython.bint  # whether an entity that is with it can be preempted
+    preempts: cython.bint
+    number: cython.int
 
     def __init__(self, run: Run, name: str, place: object) -> None:
         Part.__init__(self, run)
         self.name = name
         self.place = place
+        self.interruptible = self.preempts = False
         self.number = len(run.steps)
         run.steps.append(self)
 
@@ -77,53 +85,46 @@ class Step(Part):
 
     @cython.cfunc
     def wake(self, e: cython.int) -> cython.int:
-        """Return the number of the node that the entity goes to at once, or 0 if it rests."""
+        """Return where the entity goes next."""
         return 0
 
 
 @cython.cclass
 class Stop(Step):
-    """A step that entities arrive at: what the loop knows of a node."""
+    """A step that entities arrive at: a node, or a way out of one."""
 
     arrivals: cython.longlong
+    moves: cython.longlong  # how many an arrival counts as
     can_block: cython.bint
     quiet: cython.bint  # left out of the trace
-    traced: cython.bint
 
     def __init__(self, run: Run, name: str, place: object) -> None:
         Step.__init__(self, run, name, place)
+        self.moves = 1
         self.can_block = False
         self.quiet = False
-        self.traced = run.tracing
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
-        """Return the number of the node that the entity goes to at once, or 0 if it rests."""
+        """Return where the entity goes next."""
         return 0
-
-    @cython.cfunc
-    def wake(self, e: cython.int) -> cython.int:
-        return self.number
 
     @cython.cfunc
     @cython.final
     @cython.inline
-    def visit(self, e: cython.int) -> cython.int:
-        self.count_arrival(e)
+    def visit(self, run: Run, e: cython.int) -> cython.int:
+        self.arrivals += 1
+        run.left -= self.moves
+        if run.left < 0:
+            run.review()
+            self.trace_arrival(e)
         return self.arrive(e)
 
     @cython.cfunc
     @cython.final
-    @cython.inline
-    def count_arrival(self, e: cython.int) -> None:
-        self.arrivals += 1
-        if self.traced:
-            self.trace_arrival(e)
-
-    @cython.cfunc
-    @cython.final
     def trace_arrival(self, e: cython.int) -> None:
-        self.run.trace(e, self.name, "arrives", "", 0.0)
+        if self.run.tracing and not self.quiet:
+            self.run.trace(e, self.name, "arrives", "", 0.0)
 
     @cython.cfunc
     def destination(self, e: cython.int) -> Stop:
@@ -153,11 +154,14 @@ class Watcher(Part):
     """Told to `update` once state that it reads has changed and no entity is still moving."""
 
     alerted: cython.bint
-    next_alerted: Watcher | None
+    position: cython.int  # among the run's watchers
+    next_alerted: cython.int
 
     def __init__(self, run: Run) -> None:
         Part.__init__(self, run)
         self.alerted = False
+        self.position = len(run.watchers)
+        run.watchers.append(self)
 
     @cython.cfunc
     def update(self) -> None:
@@ -177,19 +181,25 @@ class Run:
     holdings: Holdings
     parts: list[Part]
     steps: list[Step]
+    watchers: list[Watcher]
     streams: list[Stream]
+    stocked: list[Stocked]
     resources: list[Watcher]  # by their number in `holdings`
 
-    branches: Line  # copies that have yet to run, depth first
-    released: Line  # entities that go on once there are no such copies
-    first_alerted: Watcher | None
-    last_alerted: Watcher | None
+    first_branch: cython.int  # a stack of copies that have yet to run, linked by `after`
+    first_released: cython.int  # and a line of entities that go on once there are no such copies
+    last_released: cython.int
+    first_alerted: cython.int
+    last_alerted: cython.int
     preempting: list[Watcher] | None  # resources to poll whenever a holder starts an activity
 
     moving: cython.int  # the entity that is moving, and the number of its step
     at: cython.int
-    moves: cython.longlong
-    last_move: cython.longlong  # the move at which the present instant is taken to be endless
+    allowed: cython.longlong  # the moves allowed so far, of which some are `left`
+    left: cython.longlong
+    left_earlier: cython.longlong  # as many as were left when the clock last moved
+    pause: cython.longlong  # the move after which `advance` returns
+    bound: cython.double  # the time after which it does
     most_moves: cython.longlong
     timers: cython.int  # pending events that would recur for ever, and so keep no run alive
     ticks: cython.longlong  # the moves that were only such timers going off
@@ -211,18 +221,18 @@ class Run:
         self.entities = entities
         self.calendar = Calendar(entities)
         self.holdings = Holdings(entities)
-        self.branches = Line(entities)
-        self.released = Line(entities)
         self.most_moves = most_moves
         self.patience = 0.0
         self.parts = []
         self.steps = []
         Step(self, "", None)  # Number 0 is nowhere.
+        self.watchers = []
+        Watcher(self)  # Position 0 is nobody.
         self.streams = []
+        self.stocked = []
         self.resources = []
-        self.first_alerted = None
+        self.first_alerted = 0
         self.preempting = None
-        self.tracing = False
         self.set_tracer(None, 0.0, 0.0)
         self.set_reporters([], 0)
 
@@ -246,20 +256,14 @@ class Run:
         self.tracer = tracer
         self.trace_first = first
         self.trace_last = last
-        if self.tracing != (tracer is not None):
-            self.tracing = tracer is not None
-            for step in self.steps:
-                if isinstance(step, Stop):
-                    stop = cython.cast(Stop, step)
-                    stop.traced = self.tracing and not stop.quiet
+        self.tracing = tracer is not None
 
     def reset(self, seed: int, number: int, mirrored: bool, start: float, until: float) -> None:
         self.now = start
         self.until = until
         self.stopped = False
         self.moving = 0
-        self.moves = 0
-        self.last_move = self.most_moves
+        self.allowed = self.left = self.left_earlier = 0
         self.timers = 0
         self.ticks = 0
         self.quiet_moves = -1
@@ -267,14 +271,16 @@ class Run:
         self.entities.reset()
         self.calendar.reset()
         self.holdings.reset()
-        self.branches.reset()
-        self.released.reset()
-        while self.first_alerted is not None:
-            self.take_alerted()
+        self.first_branch = self.first_released = 0
+        self.first_alerted = 0
+        for watcher in self.watchers:
+            cython.cast(Watcher, watcher).alerted = False
         bits: cython.ulonglong = seed
         count: cython.longlong = number
         for stream in self.streams:
             cython.cast(Stream, stream).start(bits, count, mirrored)
+        for expression in self.stocked:
+            cython.cast(Stocked, expression).discard()
         for part in self.parts:
             cython.cast(Part, part).reset()
         self.clear()
@@ -285,7 +291,7 @@ class Run:
 
     def settle(self) -> None:
         """Move on the entities that were released from outside the loop."""
-        self.flow(0)
+        self.loop(0)
 
     @cython.ccall
     def clear(self) -> None:
@@ -295,36 +301,41 @@ class Run:
 
     def advance(self, moves: cython.longlong) -> bool:
         """Run events until the run is over, which returns True, or about `moves` have been made."""
-        calendar = self.calendar
-        open_ended: cython.bint = self.until == INFINITY
-        pause = self.moves + moves
-        while not self.stopped:
-            if calendar.live <= self.timers and (
-                calendar.live == 0 or (open_ended and self.exhausted())
-            ):
-                break
-            time = calendar.next_time()
-            if time > self.until:
-                break
-            if self.moves >= pause:
-                return False
-            e = calendar.take()
-            if e:
-                if time > self.now:
-                    self.now = time
-                    self.last_move = self.moves + self.most_moves
-                self.flow(e)
-        if not self.stopped and not open_ended:
+        if not self.loop(moves):
+            return False
+        if not self.stopped and self.until != INFINITY:
             self.now = self.until
         return True
 
     @cython.cfunc
+    def loop(self, moves: cython.longlong) -> cython.bint:
+        self.pause = self.moves() + moves
+        self.bound = self.until
+        self.review()
+        e: cython.int = 0
+        while True:
+            self.flow(e)
+            if self.stopped or (self.calendar.live <= self.timers and self.exhausted()):
+                return True
+            time = self.calendar.next_time()
+            if time > self.bound:
+                return time > self.until
+            e = self.calendar.take()
+            if time > self.now:
+                self.now = time
+                self.left_earlier = self.left
+
+    @cython.cfunc
     def exhausted(self) -> cython.bint:
-        """Only timers are pending: whether none of them can set an entity moving again."""
+        """Only timers are pending: whether the run has no more use for them."""
+        if self.calendar.live == 0:
+            return True
+        if self.until != INFINITY:
+            return False
         if self.patience == 0.0 or not self.anyone_hopeful():
             return True
-        if self.moves - self.ticks != self.quiet_moves:
-            self.quiet_moves = self.moves - self.ticks
+        if self.moves() - self.ticks != self.quiet_moves:
+            self.quiet_moves = self.moves() - self.ticks
             self.quiet_since = self.now
         return self.now - self.quiet_since > self.patience
 
@@ -345,13 +356,15 @@ class Run:
                 self.follow(e)
             if self.stopped:
                 return
-            if self.branches.first:
-                e = self.branches.take()
-            elif self.released.first:
-                e = self.released.take()
-            elif self.first_alerted is not None:
+            if self.first_branch:
+                e = self.first_branch
+                self.first_branch = self.entities.after[e]
+            elif self.first_released:
+                e = self.first_released
+                self.first_released = self.entities.after[e]
+            elif self.first_alerted:
                 e = self.moving = 0
-                self.take_alerted().update()
+                cython.cast(Watcher, self.watchers[self.take_alerted()]).update()
             else:
                 self.moving = 0
                 return
@@ -359,17 +372,37 @@ class Run:
     @cython.cfunc
     @cython.inline
     def follow(self, e: cython.int) -> None:
-        """Wake one entity, and move it from node to node until it rests."""
-        moves = self.moves + 1
-        step = self.at = self.entities.step[e]
-        step = cython.cast(Step, self.steps[step]).wake(e)
-        while step and moves <= self.last_move:
-            moves += 1
-            self.at = step
-            step = cython.cast(Stop, self.steps[step]).visit(e)
-        self.moves = moves
-        if moves > self.last_move:
+        """Move one entity from step to step until it rests."""
+        step: cython.int = self.entities.step[e]
+        self.left -= 1
+        while step:
+            if step < 0:
+                self.at = -step
+                if self.left < 0:
+                    self.review()
+                step = cython.cast(Step, self.steps[-step]).wake(e)
+            while step > 0:
+                self.at = step
+                step = cython.cast(Stop, self.steps[step]).visit(self, e)
+
+    @cython.cfunc
+    def moves(self) -> cython.longlong:
+        return self.allowed - self.left
+
+    @cython.cfunc
+    def review(self) -> None:
+        """Allow as many moves as need no attention. While a run is traced, that is none."""
+        spare = self.most_moves - (self.left_earlier - self.left)
+        if spare < 0:
             raise self.endless()
+        if self.moves() >= self.pause:
+            self.bound = -INFINITY
+        else:
+            spare = min(spare, self.pause - self.moves())
+        more = (-1 if self.tracing else spare) - self.left
+        self.allowed += more
+        self.left += more
+        self.left_earlier += more
 
     @cython.cfunc
     def endless(self) -> Fault:
@@ -398,64 +431,98 @@ class Run:
     @cython.cfunc
     @cython.inline
     def defer(self, e: cython.int, step: cython.int) -> None:
-        """Have a step wake the entity once the one now moving and its copies have come to rest."""
+        """Have the entity go on once the one now moving and its copies have come to rest."""
         self.entities.step[e] = step
-        self.released.append(e)
+        self.entities.after[e] = 0
+        if self.first_released:
+            self.entities.after[self.last_released] = e
+        else:
+            self.first_released = e
+        self.last_released = e
 
-    @cython.ccall
+    @cython.cfunc
+    @cython.inline
+    def stack(self, e: cython.int, step: cython.int) -> None:
+        """Have the entity go on as soon as the one now moving has come to rest."""
+        self.entities.step[e] = step
+        self.entities.after[e] = self.first_branch
+        self.first_branch = e
+
+    @cython.cfunc
+    @cython.inline
+    def stack_after(self, other: cython.int, e: cython.int, step: cython.int) -> None:
+        """As `stack`, but next after another that is stacked, if that is anybody."""
+        if other == 0:
+            self.stack(e, step)
+            return
+        self.entities.step[e] = step
+        self.entities.after[e] = self.entities.after[other]
+        self.entities.after[other] = e
+
+    @cython.cfunc
+    @cython.inline
     def alert(self, watcher: Watcher) -> None:
         if watcher.alerted:
             return
         watcher.alerted = True
-        watcher.next_alerted = None
-        if self.first_alerted is None:
-            self.first_alerted = watcher
+        watcher.next_alerted = 0
+        if self.first_alerted:
+            cython.cast(Watcher, self.watchers[self.last_alerted]).next_alerted = watcher.position
         else:
-            cython.cast(Watcher, self.last_alerted).next_alerted = watcher
-        self.last_alerted = watcher
+            self.first_alerted = watcher.position
+        self.last_alerted = watcher.position
 
     @cython.cfunc
     def alert_all(self, watchers: list[Watcher]) -> None:
-        for watcher in watchers:
-            self.alert(cython.cast(Watcher, watcher))
+        for i in range(len(watchers)):
+            self.alert(cython.cast(Watcher, watchers[i]))
 
     @cython.cfunc
-    def take_alerted(self) -> Watcher:
-        watcher = cython.cast(Watcher, self.first_alerted)
-        self.first_alerted = watcher.next_alerted
-        watcher.alerted = False
-        return watcher
+    @cython.inline
+    def take_alerted(self) -> cython.int:
+        first = self.first_alerted
+        self.first_alerted = cython.cast(Watcher, self.watchers[first]).next_alerted
+        cython.cast(Watcher, self.watchers[first]).alerted = False
+        return first
 
     @cython.cfunc
+    @cython.inline
     def copy(self, original: cython.int) -> cython.int:
         """A twin of the entity, with twins of all that is batched inside it."""
-        entities = self.entities
-        e = entities.twin(original)
-        if entities.members[original]:
-            pairs = [(original, e)]
-            while pairs:
-                source: cython.int
-                batch: cython.int
-                source, batch = pairs.pop()
-                member = entities.members[source]
-                last: cython.int = 0
-                while member:
-                    twin = entities.twin(member)
-                    entities.spot[twin] = entities.spot[member]
-                    entities.after[twin] = 0
-                    if last:
-                        entities.after[last] = twin
-                    else:
-                        entities.members[batch] = twin
-                    pairs.append((member, twin))
-                    last = twin
-                    member = entities.after[member]
+        e = self.entities.twin(original)
+        if self.entities.members[original]:
+            self.copy_members(original, e)
         return e
 
-    @cython.ccall
+    @cython.cfunc
+    def copy_members(self, original: cython.int, e: cython.int) -> None:
+        entities = self.entities
+        pairs = [(original, e)]
+        while pairs:
+            source: cython.int
+            batch: cython.int
+            source, batch = pairs.pop()
+            member = entities.members[source]
+            last: cython.int = 0
+            while member:
+                twin = entities.twin(member)
+                entities.spot[twin] = entities.spot[member]
+                entities.after[twin] = 0
+                if last:
+                    entities.after[last] = twin
+                else:
+                    entities.members[batch] = twin
+                pairs.append((member, twin))
+                last = twin
+                member = entities.after[member]
+
+    def remove(self, e: cython.int) -> None:
+        self.destroy(e)
+
+    @cython.cfunc
     @cython.inline
     def destroy(self, e: cython.int) -> None:
-        if self.entities.holding[e] or self.entities.members[e]:
+        if self.entities.holding[e] | self.entities.members[e]:
             self.dismantle(e)
         else:
             self.entities.vacate(e)
@@ -472,6 +539,7 @@ class Run:
                 entities.after[member] = rest
                 rest = member
                 member = following
+            entities.members[e] = 0
             self.holdings.abandon(e)
             entities.vacate(e)
             e = rest

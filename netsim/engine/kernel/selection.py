@@ -173,8 +173,7 @@ class Select(Taker):
         else:
             e = self.assemble(queue, e)
         self.count(e)
-        self.entities.step[e] = servers.exit.number
-        self.run.branches.prepend(e)
+        self.run.stack(e, servers.exit.entry)
         return 0
 
     @cython.cfunc

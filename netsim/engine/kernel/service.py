@@ -87,7 +87,7 @@ class Servers(Part):
             self.longest_idle = max(self.longest_idle, self.run.now - self.changed)
             self.changed = self.run.now
         self.taken += 1.0
-        self.busy.add(1.0)
+        self.busy.rise(1.0)
 
     @cython.cfunc
     @cython.inline
@@ -101,10 +101,10 @@ class Servers(Part):
         else:
             e = cython.cast(Taker, self.select).supply(self)
         if e:
-            self.run.defer(e, self.exit.number)
+            self.run.defer(e, self.exit.entry)
             return
         self.taken -= 1.0
-        self.busy.add(-1.0)
+        self.busy.fall(1.0)
         self.rested = self.run.now
         if self.taken == 0.0:
             self.longest_busy = max(self.longest_busy, self.run.now - self.changed)
@@ -132,21 +132,22 @@ class Service(Activity):
     def serve_with(self, servers: Servers) -> None:
         self.servers = servers
         self.interruptible = False
-        self.bare = False
+        self.entry = self.number
 
     @cython.cfunc
+    @cython.inline
     def wake(self, e: cython.int) -> cython.int:
         self.finish(e)
         if self.target.can_block:
             return self.deliver(e, self.target.destination(e))
         self.servers.take_next()
-        return self.target.number
+        return self.onward
 
     @cython.cfunc
     def deliver(self, e: cython.int, target: Stop) -> cython.int:
         if target.can_block and target.blocks(e):
-            self.servers.busy.add(-1.0)
-            self.servers.blocked.add(1.0)
+            self.servers.busy.fall(1.0)
+            self.servers.blocked.rise(1.0)
             self.entities.step[e] = self.number
             target.hold(e)
             return 0
@@ -155,8 +156,8 @@ class Service(Activity):
 
     @cython.cfunc
     def unblock(self, e: cython.int) -> None:
-        self.servers.blocked.add(-1.0)
-        self.servers.busy.add(1.0)
+        self.servers.blocked.fall(1.0)
+        self.servers.busy.rise(1.0)
         self.servers.take_next()
 
 
@@ -213,6 +214,7 @@ class Queue(Bounded):
         return self.taker(e) is not None
 
     @cython.cfunc
+    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
         if self.others_blocked():
             return self.turn_away(e, self.file)
@@ -220,7 +222,7 @@ class Queue(Bounded):
             if self.servers.idle():
                 self.file.entries += 1
                 self.servers.engage()
-                return self.exit.leave(e)
+                return self.onward
         else:
             taker = self.taker(e)
             if taker is not None:
@@ -229,7 +231,7 @@ class Queue(Bounded):
                 return taker.take(self, e)
         if self.file.length.value >= self.capacity:
             return self.turn_away(e, self.file)
-        self.file.add(e, self, False)
+        self.file.add(e, self.number)
         return 0
 
     @cython.cfunc

@@ -155,24 +155,6 @@ class Clock(Expression):
 
 @cython.final
 @cython.cclass
-class Elapsed(Expression):
-    """TNOW less a time, which is what most models observe."""
-
-    run: Run
-    since: Expression
-
-    def __init__(self, run: Run, since: Expression) -> None:
-        Expression.__init__(self)
-        self.run = run
-        self.since = since
-
-    @cython.cfunc
-    def work_out(self, e: cython.int) -> cython.double:
-        return self.run.now - self.since.value(e)
-
-
-@cython.final
-@cython.cclass
 class LevelValue(Expression):
     level: Level
 

@@ -18,13 +18,13 @@ class Level(Part):
     """A count that steps up and down, with the area under it."""
 
     value: cython.double
-    initial: cython.double
     since: cython.double
     area: cython.double
     squares: cython.double
-    least: cython.double
     most: cython.double
     watchers: list[Watcher] | None
+    least: cython.double
+    initial: cython.double
 
     def __init__(self, run: Run, initial: float = 0.0) -> None:
         Part.__init__(self, run)
@@ -53,28 +53,49 @@ class Level(Part):
 
     @cython.cfunc
     @cython.inline
-    def add(self, change: cython.double) -> None:
-        piece = self.value * (self.run.now - self.since)
-        self.area += piece
-        self.squares += piece * self.value
-        self.since = self.run.now
-        self.jump(change)
+    def rise(self, change: cython.double) -> None:
+        self.accrue()
+        self.value += change
+        self.most = max(self.most, self.value)
+        self.announce()
+
+    @cython.cfunc
+    @cython.inline
+    def fall(self, change: cython.double) -> None:
+        self.accrue()
+        self.value -= change
+        self.announce()
+
+    @cython.cfunc
+    def move_to(self, value: cython.double) -> None:
+        self.rise(value - self.value)
 
     @cython.cfunc
     @cython.inline
     def jump(self, change: cython.double) -> None:
-        """For a level whose area is not wanted."""
+        """For a level whose `least` is wanted, and not its area."""
         self.value += change
-        if change > 0.0:
-            self.most = max(self.most, self.value)
-        else:
-            self.least = min(self.least, self.value)
+        self.most = max(self.most, self.value)
+        self.least = min(self.least, self.value)
+        self.announce()
+
+    @cython.cfunc
+    @cython.inline
+    def accrue(self) -> None:
+        piece = self.value * (self.run.now - self.since)
+        self.area += piece
+        self.squares += piece * self.value
+        self.since = self.run.now
+
+    @cython.cfunc
+    @cython.inline
+    def announce(self) -> None:
         if self.watchers is not None:
             self.alert()
 
     @cython.cfunc
     def alert(self) -> None:
-        self.run.alert_all(self.watchers or [])
+        self.run.alert_all(cython.cast(list, self.watchers))
 
     @cython.cfunc
     def total(self) -> cython.double:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.arrays import zeros
-from netsim.engine.kernel.native import Doubles, wrap
+from netsim.engine.kernel.native import wrap
 
 GOLDEN = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 FIRST_MIX = cython.declare(cython.ulonglong, 0xBF58476D1CE4E5B9)
@@ -33,9 +32,6 @@ class Stream:
     repeats: cython.bint
     inverted: cython.bint
     mirrored: cython.bint
-    batch: cython.int  # how many variates may be made ahead of need
-    ahead: Doubles
-    used: cython.int
     a: cython.ulonglong
     b: cython.ulonglong
     c: cython.ulonglong
@@ -48,12 +44,6 @@ class Stream:
         self.first_run = first_run
         self.repeats = repeats
         self.inverted = inverted
-        self.batch = 0
-
-    def reserve(self) -> None:
-        """Say that only one place draws from it."""
-        self.batch = 16
-        self.ahead = zeros("d", self.batch)
 
     @cython.cfunc
     def start(self, seed: cython.ulonglong, run: cython.longlong, mirrored: cython.bint) -> None:
@@ -64,9 +54,11 @@ class Stream:
         self.c = scramble(self.b)
         self.d = scramble(self.c)
         self.mirrored = mirrored != self.inverted
-        self.used = self.batch
 
-    @cython.ccall
+    def draw(self) -> float:
+        return self.uniform()
+
+    @cython.cfunc
     @cython.inline
     def uniform(self) -> cython.double:
         """Strictly between 0 and 1, on a grid that is symmetric about one half."""

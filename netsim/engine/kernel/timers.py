@@ -22,7 +22,7 @@ class Timer(Step):
     @cython.final
     def set(self, slot: cython.int, time: cython.double, turn: cython.longlong) -> None:
         self.run.timers += 1
-        self.run.schedule(slot, self.number, time, turn)
+        self.run.schedule(slot, -self.number, time, turn)
 
     @cython.cfunc
     def wake(self, e: cython.int) -> cython.int:

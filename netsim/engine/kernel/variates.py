@@ -1,6 +1,6 @@
 """Standard variates from uniforms.
 
-Each takes one number from `stream`, and rises with it, so that common and antithetic random
+Each is given one number, `u`, and rises with it, so that common and antithetic random
 numbers stay in step. What a rejection method needs beyond that comes from `spare`.
 """
 
@@ -53,48 +53,11 @@ def normal_quantile(p: cython.double) -> cython.double:
 
 
 @cython.cfunc
-@cython.inline
-def exponential_variate(stream: Stream) -> cython.double:
-    """Made several at a time where that changes nothing, so that the processor overlaps them."""
-    if stream.used == stream.batch:
-        return fresh_exponentials(stream)
-    stream.used += 1
-    return stream.ahead[stream.used - 1]
-
-
-@cython.cfunc
-def fresh_exponentials(stream: Stream) -> cython.double:
-    first = -log(1.0 - stream.uniform())
-    for i in range(stream.batch):
-        stream.ahead[i] = -log(1.0 - stream.uniform())
-    stream.used = 0
-    return first
-
-
-@cython.cfunc
-@cython.inline
-def normal_variate(stream: Stream) -> cython.double:
-    if stream.used == stream.batch:
-        return fresh_normals(stream)
-    stream.used += 1
-    return stream.ahead[stream.used - 1]
-
-
-@cython.cfunc
-def fresh_normals(stream: Stream) -> cython.double:
-    first = normal_quantile(stream.uniform())
-    for i in range(stream.batch):
-        stream.ahead[i] = normal_quantile(stream.uniform())
-    stream.used = 0
-    return first
-
-
-@cython.cfunc
-def gamma_above_one(shape: cython.double, stream: Stream, spare: Stream) -> cython.double:
+def gamma_above_one(shape: cython.double, u: cython.double, spare: Stream) -> cython.double:
     """Marsaglia and Tsang's method, for a shape of at least 1."""
     d = shape - 1.0 / 3.0
     c = 1.0 / sqrt(9.0 * d)
-    z = normal_quantile(stream.uniform())
+    z = normal_quantile(u)
     while True:
         v = 1.0 + c * z
         if v > 0.0:
@@ -106,31 +69,30 @@ def gamma_above_one(shape: cython.double, stream: Stream, spare: Stream) -> cyth
 
 
 @cython.cfunc
-def log_gamma_variate(shape: cython.double, stream: Stream, spare: Stream) -> cython.double:
+def log_gamma_variate(shape: cython.double, u: cython.double, spare: Stream) -> cython.double:
     """The logarithm, because with a small shape the variate itself underflows."""
     if shape >= 1.0:
-        return log(gamma_above_one(shape, stream, spare))
-    return log(gamma_above_one(shape + 1.0, spare, spare)) + log(stream.uniform()) / shape
+        return log(gamma_above_one(shape, u, spare))
+    return log(gamma_above_one(shape + 1.0, spare.uniform(), spare)) + log(u) / shape
 
 
 @cython.cfunc
-def gamma_variate(shape: cython.double, stream: Stream, spare: Stream) -> cython.double:
+def gamma_variate(shape: cython.double, u: cython.double, spare: Stream) -> cython.double:
     if shape >= 1.0:
-        return gamma_above_one(shape, stream, spare)
-    return exp(log_gamma_variate(shape, stream, spare))
+        return gamma_above_one(shape, u, spare)
+    return exp(log_gamma_variate(shape, u, spare))
 
 
 @cython.cfunc
 def beta_variate(
-    a: cython.double, b: cython.double, stream: Stream, spare: Stream
+    a: cython.double, b: cython.double, u: cython.double, spare: Stream
 ) -> cython.double:
-    first = log_gamma_variate(a, stream, spare)
-    return 1.0 / (1.0 + exp(log_gamma_variate(b, spare, spare) - first))
+    first = log_gamma_variate(a, u, spare)
+    return 1.0 / (1.0 + exp(log_gamma_variate(b, spare.uniform(), spare) - first))
 
 
 @cython.cfunc
-def poisson_variate(mean: cython.double, stream: Stream, spare: Stream) -> cython.double:
-    u = stream.uniform()
+def poisson_variate(mean: cython.double, u: cython.double, spare: Stream) -> cython.double:
     if mean > 60.0:
         return large_poisson_variate(mean, u, spare)
     count = 0.0
