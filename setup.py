@@ -36,21 +36,23 @@ class BuildEngine(build_ext):
         code = Path(translated.sources[0]).read_text(encoding="utf-8")
         code = re.sub(r'(?m)^ *__Pyx_AddTraceback\(".*$', ";", code)
         code = re.sub(
-            r"if \(unlikely\(.* == Py_None\)\)(?= \{\n.*(not subscriptable|has no len))",
+            r"if \(unlikely\(.* == Py_None\)\)(?= \{\n.*(not subscriptable|has no len|cannot pass None))",
             "if (0)",
             code,
         )
         TRIMMED.write_text(code, encoding="utf-8")
         extension.sources = [str(TRIMMED)]
         if self.compiler.compiler_type != "msvc":
+            # Unless it is named, `log` and `exp` are reached through older wrappers.
+            extension.libraries = ["m"]
             # Fused multiply-adds would round differently from the uncompiled engine.
             extension.extra_compile_args = [
                 "-O2",
                 "-g0",
                 "-Wno-unused",
                 "-fno-plt",
-                "-fno-tree-vectorize",
-                "-fno-jump-tables",
+                "-ftree-vectorize",
+                "-fno-tree-slp-vectorize",
                 "-fno-wrapv",
                 "-fno-math-errno",
                 INLINE,

@@ -90,6 +90,8 @@ class _Joiner(ast.NodeTransformer):
         self.generic_visit(node)
         if {"cython.cfunc", "cython.ccall"}.isdisjoint(map(ast.unparse, node.decorator_list)):
             return node
+        if "cython.exceptval(check=False)" in map(ast.unparse, node.decorator_list):
+            return node
         returns = ast.unparse(node.returns or _expression("None"))
         if returns == "None":
             node.returns = _expression("cython.int")

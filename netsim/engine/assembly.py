@@ -6,14 +6,14 @@ from collections.abc import Callable
 from typing import Protocol
 
 from netsim.diagnostics import Span
-from netsim.engine.forks import takes_one_of_two
+from netsim.engine.forks import fixed_chance, takes_one_of_two
 from netsim.engine.loader import kernel
 from netsim.engine.parts import Parts
 from netsim.engine.polling import order_files, poll_files
 from netsim.network import nodes
 from netsim.network.cards import unseen
 from netsim.network.checks import calls_python
-from netsim.network.expressions import ZERO, Draw, Operation, Ref
+from netsim.network.expressions import Ref
 from netsim.network.flow import distances_to_free
 from netsim.network.grants import grants_by_resource
 from netsim.network.metrics import server_groups
@@ -124,15 +124,15 @@ class Assembly:
         built = [self.activity(activity, servers) for activity in activities]
         chance = any(activity.probability for activity in activities)
         most = 1 if servers else node.most or len(built)
-        site, span = f"{node.site}/branch", node.origin.span
+        site = f"{node.site}/branch"
         if node.name in self.releases or not takes_one_of_two(activities, most):
             exit.connect(built, most, self.parts.stream(site) if chance else None)
+        elif condition := activities[0].condition:
+            exit.give_way_to(kernel.Fork(exit, self.parts.compiled(condition), *built))
         else:
-            first = activities[0]
-            test = first.condition or Operation(
-                "<", (Draw("DRAND", (), site, None, span), first.probability or ZERO), span
-            )
-            exit.give_way_to(kernel.Fork(exit, self.parts.compiled(test), *built))
+            toss = kernel.Toss(exit, fixed_chance(activities[0]), self.parts.stream(site), *built)
+            self.parts.samplers[site] = toss
+            exit.give_way_to(toss)
         if servers:
             exit.insist()
 

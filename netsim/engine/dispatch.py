@@ -77,21 +77,13 @@ def _picker(name: str, versions: Sequence[_Version]) -> list[ast.stmt]:
     model = versions[0].method
     arguments = ", ".join(argument.arg for argument in model.args.args[1:])
 
-    def among(low: int, high: int) -> str:
-        if high - low == 1:
-            owner = versions[low].owner.name
-            return f"cython.cast({owner}, self).{name}_in_{owner}({arguments})"
-        weights = [version.weight for version in versions[low:high]]
-        cut = low + min(
-            range(1, high - low), key=lambda n: abs(2 * sum(weights[:n]) - sum(weights))
-        )
-        return f"({among(low, cut)} if self.which_{name} < {cut} else {among(cut, high)})"
-
+    calls = [f"cython.cast({v.owner.name}, self).{name}_in_{v.owner.name}({arguments})" for v in versions]
     returns = ast.unparse(model.returns) if model.returns else "None"
     inline = "@cython.inline" if versions[0].weight == _COMMON else ""
     return ast.parse(
         f"which_{name}: cython.uchar\n"
         f"@cython.cfunc\n@cython.final\n{inline}\n"
         f"def {name}({ast.unparse(model.args)}) -> {returns}:\n"
-        f"    {'' if returns == 'None' else 'return '}{among(0, len(versions))}"
+        + "".join(f"    {'elif' if n else 'if'} self.which_{name} == {n}: {'' if returns == 'None' else 'return '}{call}\n" for n, call in enumerate(calls[:-1]))
+        + f"    else: {'' if returns == 'None' else 'return '}{calls[-1]}"
     ).body

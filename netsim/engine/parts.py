@@ -83,7 +83,7 @@ class Parts:
         self.run = run = kernel.Run(self.entities, limits.steps)
         self.figures = {loosely(name): i for i, name in enumerate(metric_names(network))}
         self.streams: dict[str, kernel.Stream] = {}
-        self.samplers: dict[str, kernel.Distribution] = {}
+        self.samplers: dict[str, kernel.Distribution | kernel.Toss] = {}
         self.drawers: Counter[str] = Counter()  # by stream
         self.done: dict[int, tuple[ir.Expression, kernel.Expression]] = {}
         self.alike: dict[Hashable, kernel.Expression] = {}

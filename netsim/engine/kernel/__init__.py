@@ -12,6 +12,7 @@ from netsim.engine.kernel.activities import (
     Node,
     Signal,
     SignalCode,
+    Toss,
 )
 from netsim.engine.kernel.awaiting import Adjust, Allocate, Await, Request, Swing
 from netsim.engine.kernel.detours import Changeover, Detour, Threshold, hush

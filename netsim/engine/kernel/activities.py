@@ -75,6 +75,9 @@ class Way(Stop):
 class Activity(Way):
     """With a `signal`, `duration` is the code to wait for. With `variants`, one of them is done."""
 
+    condition: Expression | None
+    probability: Expression | None
+    otherwise: cython.bint
     onward: cython.int
     timed: Expression | None  # its duration, where there is no more to starting it than that
     meter: Meter | None
@@ -82,9 +85,6 @@ class Activity(Way):
     duration: Expression | None
     signal: Signal | None
     variants: Choice | None
-    probability: Expression | None
-    condition: Expression | None
-    otherwise: cython.bint
     below: cython.double  # the draws that take it, if it has a probability
     up_to: cython.double
     distances: dict[int, int]  # by resource: how many nodes away the nearest FREE of it is
@@ -446,6 +446,57 @@ class Fork(Way):
     @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
         return self.if_so if self.condition.holds(e) else self.if_not
+
+
+@cython.final
+@cython.cclass
+class Toss(Way):
+    """A choice between two branches by a fixed chance."""
+
+    tossed: cython.ulonglong  # the outcomes to come, from the lowest bit up to a bit that ends them
+    heads: cython.int
+    tails: cython.int
+    chance: cython.double
+    stream: Stream
+    ahead: cython.bint
+    batch: cython.int
+
+    def __init__(self, exit: Exit, chance: float, stream: Stream, heads: Way, tails: Way) -> None:
+        Way.__init__(self, exit.run, exit.name, exit.place)
+        self.chance = chance
+        self.stream = stream
+        self.heads = heads.entry
+        self.tails = tails.entry
+        self.ahead = False
+
+    def work_ahead(self, run: Run) -> None:
+        """Say that nothing else draws from its stream."""
+        self.ahead = True
+
+    @cython.cfunc
+    def reset(self) -> None:
+        self.tossed = 1
+        self.batch = 1
+
+    @cython.cfunc
+    @cython.inline
+    def arrive(self, e: cython.int) -> cython.int:
+        if self.tossed == 1:
+            self.toss()
+        outcome = self.tossed & 1
+        self.tossed >>= 1
+        return self.heads if outcome else self.tails
+
+    @cython.cfunc
+    def toss(self) -> None:
+        bit: cython.ulonglong = 1
+        tossed: cython.ulonglong = 0
+        for _ in range(self.batch):
+            tossed |= bit if self.stream.uniform() < self.chance else 0
+            bit <<= 1
+        self.tossed = tossed | bit
+        if self.ahead:
+            self.batch = min(2 * self.batch, 63)
 
 
 @cython.cclass

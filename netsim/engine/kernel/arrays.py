@@ -7,7 +7,7 @@ from typing import Any
 
 from netsim.engine.kernel import cython
 
-FEW = cython.declare(cython.int, 32)
+FEW = cython.declare(cython.int, 64)
 
 
 @cython.cfunc

@@ -17,7 +17,7 @@ TIMING_OUT = cython.declare(cython.longlong, 0x3000000000000000)
 REPORTING = cython.declare(cython.longlong, 0x4000000000000000)
 
 SHORTLIST = cython.declare(cython.int, FEW - 1)
-EVENTS_IN_A_DAY = cython.declare(cython.double, 3.0)
+EVENTS_IN_A_DAY = cython.declare(cython.double, 0.75)
 
 
 @cython.final
@@ -99,14 +99,19 @@ class Calendar:
     def insert(self, e: cython.int, time: cython.double, ticket: cython.longlong) -> None:
         i = self.size
         self.size += 1
-        while self.times[i] <= time:
-            if self.times[i] >= time and self.entities.ticket[self.slots[i]] > ticket:
-                break
-            self.times[i + 1] = self.times[i]
-            self.slots[i + 1] = self.slots[i]
-            i -= 1
+        while self.times[i] < time:
+            i = self.promote(i)
+        while self.times[i] <= time and self.entities.ticket[self.slots[i]] < ticket:
+            i = self.promote(i)
         self.times[i + 1] = time
         self.slots[i + 1] = e
+
+    @cython.cfunc
+    @cython.inline
+    def promote(self, i: cython.int) -> cython.int:
+        self.times[i + 1] = self.times[i]
+        self.slots[i + 1] = self.slots[i]
+        return i - 1
 
     @cython.cfunc
     def set_aside(self, e: cython.int, time: cython.double, ticket: cython.longlong) -> None:
@@ -137,7 +142,7 @@ class Calendar:
                 return self.times[self.size]
             time = self.heap.first_time
             if self.wheel.size and not self.wheel.day(time) < self.wheel.tomorrow:
-                self.start_day()
+                self.turn_wheel(time)
             elif self.entities.ticket[self.heap.slots[0]] != self.heap.tickets[0]:
                 self.heap.remove_first()
             else:
@@ -147,15 +152,22 @@ class Calendar:
 
     @cython.cfunc
     @cython.inline
-    def start_day(self) -> None:
-        self.credit -= 1
-        cell = self.wheel.turn()
-        while cell:
-            e = self.wheel.cells[cell].slot
-            prefetch(cython.address(self.entities.step[e]))
-            if not self.littered or self.entities.ticket[e] == self.wheel.cells[cell].ticket:
-                self.shortlist(e, self.wheel.cells[cell].time, self.wheel.cells[cell].ticket)
-            cell = self.wheel.vacate(cell)
+    def turn_wheel(self, time: cython.double) -> None:
+        """Move some days' events to the list, but stop at the day of the heap's first."""
+        wheel = self.wheel
+        self.credit -= 4
+        days = min(wheel.day(time) - wheel.tomorrow + 1.0, 40.0)
+        count = wheel.turn(cython.cast(cython.int, days))
+        for i in range(count):
+            prefetch(cython.address(wheel.cells[wheel.due[i]]))
+        for i in range(count - 1, -1, -1):
+            cell = wheel.due[i]
+            while cell:
+                e = wheel.cells[cell].slot
+                prefetch(cython.address(self.entities.step[e]))
+                if not self.littered or self.entities.ticket[e] == wheel.cells[cell].ticket:
+                    self.shortlist(e, wheel.cells[cell].time, wheel.cells[cell].ticket)
+                cell = wheel.vacate(cell)
 
     @cython.cfunc
     @cython.inline
@@ -204,7 +216,7 @@ class Calendar:
         for i in range(found):
             if self.entities.ticket[heap.slots[i]] == heap.tickets[i]:
                 heap.append(heap.slots[i], heap.times[i], heap.tickets[i])
-        for i in range(1, wheel.days):
+        for i in range(1, wheel.room):
             if (
                 wheel.cells[i].ticket >= 0
                 and self.entities.ticket[wheel.cells[i].slot] == wheel.cells[i].ticket

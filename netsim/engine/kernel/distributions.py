@@ -14,6 +14,7 @@ from netsim.engine.kernel.state import Store
 from netsim.engine.kernel.streams import Stream
 from netsim.engine.kernel.variates import (
     beta_variate,
+    exponential_variate,
     gamma_variate,
     normal_quantile,
     poisson_variate,
@@ -164,12 +165,13 @@ class Exponential(Distribution):
     @cython.cfunc
     @cython.inline
     def draw(self, u: cython.double) -> cython.double:
-        return self.given[0] * -log(1.0 - u)
+        return self.given[0] * exponential_variate(u)
 
     @cython.cfunc
     def draw_all(self, count: cython.int) -> None:
+        mean = self.given[0]
         for i in range(count):
-            self.stock[i] = self.given[0] * -log(1.0 - self.stock[i])
+            self.stock[i] = mean * exponential_variate(self.stock[i])
 
 
 @cython.final

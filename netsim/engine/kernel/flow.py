@@ -250,12 +250,14 @@ class Log(Node):
 @cython.final
 @cython.cclass
 class Terminate(Node):
+    matters: cython.bint  # whether the run, or an activity, ends by its arrivals
     count: Expression | None
     left: cython.double
 
     def __init__(self, run: Run, exit: Exit, count: Expression | None) -> None:
         Node.__init__(self, run, exit)
         self.count = count
+        self.matters = count is not None or exit.released is not None
 
     @cython.cfunc
     def prime(self) -> None:
@@ -264,9 +266,14 @@ class Terminate(Node):
     @cython.cfunc
     @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
-        self.exit.announce()
+        if self.matters:
+            self.take_note()
         self.run.destroy(e)
+        return 0
+
+    @cython.cfunc
+    def take_note(self) -> None:
+        self.exit.announce()
         self.left -= 1.0
         if self.left <= 0.0:
             self.run.stopped = True
-        return 0

@@ -99,9 +99,8 @@ class Match(Taker):
     @cython.cfunc
     def wants(self, queue: Queue, e: cython.int) -> cython.bint:
         key = self.key.value(e)
-        for item in self.queues:
-            other = cython.cast(Queue, item)
-            if other is not queue and cython.cast(KeyIndex, other.file.index).oldest(key) == 0:
+        for i in range(len(self.queues) - 1, -1, -1):
+            if self.queues[i] is not queue and not cython.cast(Queue, self.queues[i]).has(key):
                 return False
         return True
 

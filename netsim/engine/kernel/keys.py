@@ -40,10 +40,11 @@ class KeyIndex:
                 self.lasts[bucket] = 0
 
     @cython.cfunc
+    @cython.inline
     def bucket(self, key: cython.double) -> cython.int:
         size = fabs(key)
         scaled = size * 1048576.0 if size < 1e12 else min(size, 1e18)
-        bits: cython.ulonglong = scramble(cython.cast(cython.ulonglong, scaled))
+        bits = scramble(cython.cast(cython.ulonglong, cython.cast(cython.longlong, scaled)))
         return cython.cast(cython.int, bits & cython.cast(cython.ulonglong, self.buckets - 1))
 
     @cython.cfunc
@@ -95,6 +96,7 @@ class KeyIndex:
             self.lasts[bucket] = earlier
 
     @cython.cfunc
+    @cython.inline
     def oldest(self, key: cython.double) -> cython.int:
         return self.onward(self.firsts[self.bucket(key)], key)
 
@@ -103,6 +105,7 @@ class KeyIndex:
         return self.onward(self.entities.later[e], self.entities.key[e])
 
     @cython.cfunc
+    @cython.inline
     def onward(self, e: cython.int, key: cython.double) -> cython.int:
         while e and self.entities.key[e] != key:
             e = self.entities.later[e]

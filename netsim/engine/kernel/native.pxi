@@ -6,8 +6,8 @@ from libc.math cimport INFINITY, NAN, cos, exp, fabs, floor, fmod, isfinite, log
 ctypedef double[::1] Doubles
 ctypedef int[::1] Ints
 ctypedef long long[::1] Longs
-ctypedef double FewDoubles[32]
-ctypedef Py_ssize_t FewInts[32]
+ctypedef double FewDoubles[64]
+ctypedef Py_ssize_t FewInts[64]
 
 ctypedef struct Cell:
     double time
@@ -28,6 +28,26 @@ cdef inline Cells cells_in(bytearray memory):
 
 cdef inline unsigned long long wrap(unsigned long long bits) noexcept:
     return bits
+
+
+cdef union Number:
+    double value
+    unsigned long long bits
+
+
+cdef inline double binade(double x) noexcept:
+    cdef Number number
+    number.value = x
+    number.bits &= 0x7FF0000000000000ULL
+    return number.value
+
+
+cdef inline double exponent(double x) noexcept:
+    # Put below the bits of 2 ** 52, it is added to that. A conversion would not be vectorised.
+    cdef Number number
+    number.value = x
+    number.bits = number.bits >> 52 | 0x4330000000000000ULL
+    return number.value - (4503599627370496.0 + 1023.0)
 
 
 cdef extern from *:

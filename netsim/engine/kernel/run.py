@@ -292,6 +292,7 @@ class Run:
     def settle(self) -> None:
         """Move on the entities that were released from outside the loop."""
         self.loop(0)
+        self.moving = 0
 
     @cython.ccall
     def clear(self) -> None:
@@ -301,7 +302,9 @@ class Run:
 
     def advance(self, moves: cython.longlong) -> bool:
         """Run events until the run is over, which returns True, or about `moves` have been made."""
-        if not self.loop(moves):
+        over = self.loop(moves)
+        self.moving = 0
+        if not over:
             return False
         if not self.stopped and self.until != INFINITY:
             self.now = self.until
@@ -314,8 +317,7 @@ class Run:
         self.review()
         e: cython.int = 0
         while True:
-            self.flow(e)
-            if self.stopped or (self.calendar.live <= self.timers and self.exhausted()):
+            if not self.flow(e) or (self.calendar.live <= self.timers and self.exhausted()):
                 return True
             time = self.calendar.next_time()
             if time > self.bound:
@@ -348,14 +350,13 @@ class Run:
 
     @cython.cfunc
     @cython.inline
-    def flow(self, e: cython.int) -> None:
-        """Wake the entity, and do everything that follows from it and takes no time."""
+    def flow(self, e: cython.int) -> cython.bint:
+        """Move the entity, and do all that follows and takes no time. Say if the run goes on."""
         while True:
-            self.moving = e
             if e:
                 self.follow(e)
             if self.stopped:
-                return
+                return False
             if self.first_branch:
                 e = self.first_branch
                 self.first_branch = self.entities.after[e]
@@ -366,14 +367,14 @@ class Run:
                 e = self.moving = 0
                 cython.cast(Watcher, self.watchers[self.take_alerted()]).update()
             else:
-                self.moving = 0
-                return
+                return True
 
     @cython.cfunc
     @cython.inline
     def follow(self, e: cython.int) -> None:
         """Move one entity from step to step until it rests."""
         step: cython.int = self.entities.step[e]
+        self.moving = e
         self.left -= 1
         while step:
             if step < 0:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.activities import Activity, Exit, Node
 from netsim.engine.kernel.files import File
+from netsim.engine.kernel.keys import KeyIndex
 from netsim.engine.kernel.overflow import Bounded
 from netsim.engine.kernel.run import Part, Run, Stop
 from netsim.engine.kernel.statistics import Level, ratio
@@ -233,6 +234,11 @@ class Queue(Bounded):
             return self.turn_away(e, self.file)
         self.file.add(e, self.number)
         return 0
+
+    @cython.cfunc
+    @cython.inline
+    def has(self, key: cython.double) -> cython.bint:
+        return self.file.line.first != 0 and cython.cast(KeyIndex, self.file.index).oldest(key) != 0
 
     @cython.cfunc
     def hand_out(self, e: cython.int) -> cython.int:

@@ -7,6 +7,7 @@ from netsim.engine.kernel.native import wrap
 
 GOLDEN = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 FIRST_MIX = cython.declare(cython.ulonglong, 0xBF58476D1CE4E5B9)
+ALL_ONES = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
 SECOND_MIX = cython.declare(cython.ulonglong, 0x94D049BB133111EB)
 
 
@@ -31,7 +32,7 @@ class Stream:
     first_run: cython.longlong
     repeats: cython.bint
     inverted: cython.bint
-    mirrored: cython.bint
+    mirror: cython.ulonglong  # all ones to turn each number u into 1 - u, and otherwise 0
     a: cython.ulonglong
     b: cython.ulonglong
     c: cython.ulonglong
@@ -53,13 +54,14 @@ class Stream:
         self.b = scramble(self.a)
         self.c = scramble(self.b)
         self.d = scramble(self.c)
-        self.mirrored = mirrored != self.inverted
+        self.mirror = ALL_ONES if mirrored != self.inverted else 0
 
     def draw(self) -> float:
         return self.uniform()
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(check=False)
     def uniform(self) -> cython.double:
         """Strictly between 0 and 1, on a grid that is symmetric about one half."""
         total = wrap(self.a + self.d)
@@ -71,5 +73,4 @@ class Stream:
         self.a ^= self.d
         self.c ^= shifted
         self.d = wrap(self.d << 45) | (self.d >> 19)
-        u = (cython.cast(cython.longlong, bits >> 12) + 0.5) * 2.220446049250313e-16
-        return 1.0 - u if self.mirrored else u
+        return (cython.cast(cython.longlong, (bits ^ self.mirror) >> 12) + 0.5) * 2.220446049250313e-16

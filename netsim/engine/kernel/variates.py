@@ -7,7 +7,7 @@ numbers stay in step. What a rejection method needs beyond that comes from `spar
 from __future__ import annotations
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.native import exp, fabs, floor, log, sqrt
+from netsim.engine.kernel.native import binade, exp, exponent, fabs, floor, log, sqrt
 from netsim.engine.kernel.streams import Stream
 
 
@@ -50,6 +50,22 @@ def normal_quantile(p: cython.double) -> cython.double:
                   + 0.59983220655588793769) * r + 1.0)
     # fmt: on
     return -above / below if q < 0.0 else above / below
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def exponential_variate(u: cython.double) -> cython.double:
+    """-log(1 - u), by a series with no branch and no table, so that C works on several at once."""
+    x = 1.0 - u
+    power = binade(x * 1.4142135623730951)
+    s = (power - x) / (power + x)
+    z = s * s
+    w = z * z
+    low = (2.0 + z * (2.0 / 3.0)) + w * (2.0 / 5.0 + z * (2.0 / 7.0))
+    middle = (2.0 / 9.0 + z * (2.0 / 11.0)) + w * (2.0 / 13.0 + z * (2.0 / 15.0))
+    high = 2.0 / 17.0 + z * (2.0 / 19.0)
+    return s * (low + w * w * (middle + w * w * high)) - exponent(power) * 0.6931471805599453
 
 
 @cython.cfunc

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.arrays import zeros
-from netsim.engine.kernel.native import Cells, Ints, cell_memory, cells_in, prefetch
+from netsim.engine.kernel.arrays import few, zeros
+from netsim.engine.kernel.native import Cells, FewInts, Ints, cell_memory, cells_in, prefetch
 
 
 @cython.final
@@ -24,38 +24,44 @@ class Wheel:
     days: cython.int  # a power of two, and also the number of cells for events
     size: cython.int
     vacant: cython.int
+    loose: cython.int
     cells: Cells  # cell 0 ends every list, and a vacant cell's ticket is -1
     memory: Any
+    room: cython.int
     firsts: Ints  # by day
+    due: FewInts
 
     def __init__(self) -> None:
+        self.due = few(0)
         self.allocate(1)
         self.rest()
 
     @cython.cfunc
-    def allocate(self, days: cython.int) -> None:
-        self.firsts = zeros("i", days)
-        self.memory = cell_memory(days)
+    def allocate(self, room: cython.int) -> None:
+        self.firsts = zeros("i", 4 * room)
+        self.memory = cell_memory(room)
         self.cells = cells_in(self.memory)
 
     @cython.cfunc
     def rest(self) -> None:
         self.origin = self.scale = 0.0
         self.tomorrow = self.horizon = 1.0
-        self.days = self.size = self.vacant = 0
+        self.days = self.room = self.size = self.vacant = self.loose = 0
 
     @cython.cfunc
     def start(self, origin: cython.double, scale: cython.double, events: cython.int) -> None:
         """Begin empty, with room for half as many events again as are to come."""
-        self.days = 64
-        while self.days <= events + events // 2:
-            self.days *= 2
+        self.room = 64
+        while self.room <= events + events // 2:
+            self.room *= 2
+        self.days = 4 * self.room
         if self.days > len(self.firsts):
-            self.allocate(self.days)
+            self.allocate(self.room)
         for i in range(self.days):
             self.firsts[i] = 0
+        for i in range(self.room):
             self.cells[i].ticket = -1
-            self.cells[i].link = (i + 1) & (self.days - 1)
+            self.cells[i].link = (i + 1) & (self.room - 1)
         self.cells[0].link = 0
         self.vacant = 1
         self.size = 0
@@ -93,32 +99,38 @@ class Wheel:
         self.cells[cell].ticket = ticket
         self.cells[cell].slot = e
         which = self.list_of(day)
+        prefetch(cython.address(self.firsts[which]))
+        self.cells[cell].link = self.loose
+        self.loose = cell
+
+    @cython.cfunc
+    @cython.inline
+    def link(self, cell: cython.int, which: cython.int) -> None:
         self.cells[cell].link = self.firsts[which]
         self.firsts[which] = cell
 
     @cython.cfunc
     @cython.inline
-    def turn(self) -> cython.int:
-        """Make tomorrow today, and return the first of its cells. Each is to be vacated."""
-        which = self.list_of(self.tomorrow)
-        cell = self.firsts[which]
-        self.firsts[which] = 0
-        self.tomorrow += 1.0
-        self.horizon += 1.0
-        self.fetch_ahead(which)
-        return cell
+    def turn(self, days: cython.int) -> cython.int:
+        """Put in `due` the first cell of each coming day that has any, and say how many they are.
 
-    @cython.cfunc
-    @cython.inline
-    def fetch_ahead(self, which: cython.int) -> None:
-        """Bring the coming days' lists into the cache, a cell deeper as each day comes nearer."""
-        last = self.days - 1
-        prefetch(cython.address(self.cells[self.firsts[(which + 6) & last]]))
-        if self.size > 4096:
-            cell = self.cells[self.firsts[(which + 4) & last]].link
-            prefetch(cython.address(self.cells[cell]))
-            cell = self.cells[self.cells[self.firsts[(which + 2) & last]].link].link
-            prefetch(cython.address(self.cells[cell]))
+        Every cell of those days is then to be vacated.
+        """
+        while self.loose:
+            loose = self.loose
+            self.loose = self.cells[loose].link
+            self.link(loose, self.list_of(self.day(self.cells[loose].time)))
+        start = self.list_of(self.tomorrow)
+        end = min(start + days, self.days)
+        count: cython.int = 0
+        for which in range(start, end):
+            cell: cython.int = self.firsts[which]
+            self.firsts[which] = 0
+            self.due[count] = cell
+            count += cython.cast(cython.int, cell != 0)
+        self.tomorrow += end - start
+        self.horizon += end - start
+        return count
 
     @cython.cfunc
     @cython.inline
