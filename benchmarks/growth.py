@@ -4,11 +4,12 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 from benchmarks import HERE, generated
 from benchmarks.processes import cost
 from benchmarks.table import Row, at_most, duration, figure
-from benchmarks.timing import medians
+from benchmarks.timing import in_turns
 
 Command = Callable[[int], list[str]]
 
@@ -31,7 +32,7 @@ def growth(quick: bool) -> Iterator[Row]:
             ("runs", 10_000, _many_runs),
             ("sweep cells", 100, _sweep),
         ):
-            yield _tenfold(what, size // scale, command, 1 if quick else 3)
+            yield _tenfold(what, size // scale, command, 1 if quick else 5)
 
 
 def memory(quick: bool) -> Iterator[Row]:
@@ -56,12 +57,14 @@ def memory(quick: bool) -> Iterator[Row]:
 
 
 def _tenfold(what: str, size: int, command: Command, rounds: int) -> Row:
-    def taken(n: int) -> float:
-        return cost(command(10), command(n)).seconds
+    def taken(n: int, repeats: int) -> float:
+        return fmean(cost(command(10), command(n)).seconds for _ in range(repeats))
 
-    times = medians({"small": partial(taken, size), "large": partial(taken, 10 * size)}, rounds)
-    measured = f"{duration(times['small'])} to {duration(times['large'])}"
-    ratio = times["large"] / times["small"]
+    # A short command can fall between the machine's slow spells, as a long one cannot.
+    small, large = partial(taken, size, min(rounds, 4)), partial(taken, 10 * size, 1)
+    times = in_turns({"small": small, "large": large}, rounds)
+    measured = f"{duration(times.median('small'))} to {duration(times.median('large'))}"
+    ratio = times.ratio("large", "small")
     return at_most(f"{size:,} to {10 * size:,} {what}", measured, ratio, 12, " times as long")
 
 

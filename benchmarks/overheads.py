@@ -11,11 +11,11 @@ import netsim
 from benchmarks import ROOT, generated
 from benchmarks.processes import python
 from benchmarks.table import Row, at_least, at_most, duration
-from benchmarks.timing import medians, seconds
+from benchmarks.timing import in_turns, seconds
 
 
 def workers(quick: bool) -> Iterator[Row]:
-    runs = 200 if quick else 1000
+    runs = 200 if quick else 2000
     measure = f"two workers against one, {runs:,} SSTOW runs"
     if (os.cpu_count() or 1) < 2:
         yield Row(measure, "not measured: there is only one core")
@@ -27,12 +27,12 @@ def workers(quick: bool) -> Iterator[Row]:
     def run(jobs: int) -> float:
         return seconds(lambda: answers.update({jobs: model.run(runs, jobs=jobs)}), perf_counter)
 
-    times = medians({"one": partial(run, 1), "two": partial(run, 2)}, 3)
+    times = in_turns({"one": partial(run, 1), "two": partial(run, 2)}, 3 if quick else 7)
     if answers[1] != answers[2]:
         yield Row(measure, "the answers differ", failed=True)
         return
-    measured = f"{duration(times['two'])} and {duration(times['one'])}"
-    yield at_least(measure, measured, times["one"] / times["two"], 1.8, " times as fast")
+    measured = f"{duration(times.median('two'))} and {duration(times.median('one'))}"
+    yield at_least(measure, measured, times.ratio("one", "two"), 1.8, " times as fast")
 
 
 def crusader(quick: bool) -> Iterator[Row]:
@@ -44,15 +44,15 @@ def crusader(quick: bool) -> Iterator[Row]:
         return [metric.half_width for metric in results.values()]
 
     study(2, None)
-    times = medians(
+    times = in_turns(
         {
             "whole": partial(seconds, partial(study, runs, None)),
             "empty": partial(seconds, partial(study, runs, 0)),
         },
-        rounds=1,  # It is the longest measure, and its many runs already even it out.
+        rounds=1 if quick else 3,
     )
-    measured = f"{duration(times['empty'])} of {duration(times['whole'])}"
-    share = 100 * times["empty"] / times["whole"]
+    measured = f"{duration(times.median('empty'))} of {duration(times.median('whole'))}"
+    share = 100 * times.ratio("empty", "whole")
     yield at_most(f"set-up and collection, {runs:,} Crusader runs", measured, share, 10, "%")
 
 
@@ -69,12 +69,12 @@ def startup(quick: bool) -> Iterator[Row]:
             name: partial(seconds, partial(python, *c), perf_counter)
             for name, c in commands.items()
         }
-        medians(measures, 1)  # fills the caches
-        times = medians(measures, 3 if quick else 11)
+        in_turns(measures, 1)  # fills the caches
+        times = in_turns(measures, 3 if quick else 11)
     for name, measure, target in (
         ("run", "`netsim run models/sstow.net --runs 1`", 2),
         ("check", "`netsim check` on a 1,400-line deck", 3),
     ):
-        measured = f"{duration(times[name])} and {duration(times['import'])}"
-        ratio = times[name] / times["import"]
+        measured = f"{duration(times.median(name))} and {duration(times.median('import'))}"
+        ratio = times.ratio(name, "import")
         yield at_most(f"{measure} against the imports", measured, ratio, target, " times as long")

@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks.agreement import Samples, disagreements
 from benchmarks.contenders import CONTENDERS, Contender, Unavailable, Workload
 from benchmarks.table import Row, at_least, at_most, duration
-from benchmarks.timing import medians, seconds
+from benchmarks.timing import in_turns, seconds
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,12 @@ class Race:
     unit: str
     runs: Mapping[str, int]
     times_simpy: float = 50
-    rounds: int = 5
+    rounds: int = 21
 
 
 def mm1(quick: bool) -> Iterator[Row]:
     until = 10_000 if quick else 100_000
-    runs = {"netsim": 40, "SimPy": 1, "cimba": 20, "C": 80}
+    runs = {"netsim": 20, "SimPy": 1, "cimba": 10, "C": 40}
     yield from contest(Race("M/M/1", Workload("mm1", until), until, "customer", runs, 100), quick)
 
 
@@ -43,7 +43,7 @@ def repair(quick: bool) -> Iterator[Row]:
 
 
 def sstow(quick: bool) -> Iterator[Row]:
-    runs = {"netsim": 30, "SimPy": 1} if quick else {"netsim": 200, "SimPy": 5}
+    runs = {"netsim": 30, "SimPy": 1} if quick else {"netsim": 200, "SimPy": 3}
     yield from contest(Race("SSTOW", Workload("sstow", 10_400), 1, "run", runs), quick)
 
 
@@ -55,7 +55,7 @@ def hold(quick: bool) -> Iterator[Row]:
         workload = Workload("hold", events, {"pending": pending})
         title = f"hold, {pending:,} pending"
         yield from contest(
-            Race(title, workload, events, "event", runs, rounds=3 if large else 5), quick
+            Race(title, workload, events, "event", runs, rounds=3 if large else 15), quick
         )
 
 
@@ -79,18 +79,19 @@ def contest(race: Race, quick: bool) -> Iterator[Row]:
         taken = seconds(lambda: answers[name].append(contenders[name](runs, seed)))
         return taken / runs / race.units
 
-    times = medians({name: partial(turn, name) for name in contenders}, 3 if quick else race.rounds)
-    ours = times.pop("netsim")
-    for name, theirs in times.items():
+    turns = {name: partial(turn, name) for name in contenders}
+    times = in_turns(turns, 3 if quick else race.rounds)
+    for name in list(contenders)[1:]:
         measure = f"{race.title} against {name}"
-        measured = f"{duration(ours)} and {duration(theirs)} per {race.unit}"
+        measured = f"{duration(times.median('netsim'))} and {duration(times.median(name))}"
+        measured += f" per {race.unit}"
         if faults := disagreements(_joined(answers["netsim"]), _joined(answers[name])):
             yield Row(measure, "the answers differ: " + "; ".join(faults), failed=True)
         elif name == "C":
-            yield at_most(measure, measured, ours / theirs, 3, " times as long")
+            yield at_most(measure, measured, times.ratio("netsim", name), 3, " times as long")
         else:
             target = race.times_simpy if name == "SimPy" else 2
-            yield at_least(measure, measured, theirs / ours, target, " times as fast")
+            yield at_least(measure, measured, times.ratio(name, "netsim"), target, " times as fast")
 
 
 def _joined(rounds: list[Samples]) -> Samples:

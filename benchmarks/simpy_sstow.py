@@ -52,6 +52,7 @@ class Crews:
         self.busy = Level(env)
         self.files: list[deque[tuple[int, simpy.Event]]] = [deque() for _ in FILES]
         self.lengths = [Level(env) for _ in FILES]
+        self.repairing, self.servicing = Level(env), Level(env)
 
     def request(self, file: int, units: int = 1) -> simpy.Event:
         granted = self.env.event()
@@ -126,7 +127,9 @@ class Fleet:
             hours = self.random.lognormvariate(mu, sigma)
             env.process(self.fix(system, crews.request(FIX), hours))
         yield crews.request(SERVICE, units)
+        crews.servicing.change(1)
         yield env.timeout(system.scheduled_hours / units)
+        crews.servicing.change(-1)
         env.process(self.stay_on(crews, units, 0.02 * system.scheduled_hours))
         yield env.all_of([env.process(self.maintain(s)) for s in self.following[system.name]])
 
@@ -137,7 +140,9 @@ class Fleet:
     def fix(self, system: System, crew: simpy.Event, hours: float) -> ProcessGenerator:
         crews, random = self.crews[system.name], self.random
         yield crew
+        crews.repairing.change(1)
         yield self.env.timeout(hours)
+        crews.repairing.change(-1)
         if random.random() >= system.p_no_spare:
             crews.release()
             if random.random() >= system.p_spare:
@@ -162,6 +167,8 @@ def sstow(random: Random, until: float) -> Figures:
     figures["file.MISSIONS.mean_length"] = fleet.due.mean()
     for name, crews in fleet.crews.items():
         figures[f"resource.CREW[{name}].mean_in_use"] = crews.busy.mean()
+        figures[f"activity.REPAIR[{name}].mean_active"] = crews.repairing.mean()
+        figures[f"activity.SCHEDULED[{name}].mean_active"] = crews.servicing.mean()
         for file, length in zip(FILES, crews.lengths, strict=True):
             figures[f"file.{file}[{name}].mean_length"] = length.mean()
     return figures

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from statistics import median
 from time import process_time
 
@@ -19,7 +20,21 @@ def seconds(work: Callable[[], object], clock: Callable[[], float] = process_tim
         gc.unfreeze()
 
 
-def medians(measures: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+@dataclass(frozen=True)
+class Rounds:
+    """What each measure gave in each round."""
+
+    taken: Mapping[str, list[float]]
+
+    def median(self, name: str) -> float:
+        return median(self.taken[name])
+
+    def ratio(self, above: str, below: str) -> float:
+        """The median of each round's own ratio, since neighbours in time meet the same machine."""
+        return median(a / b for a, b in zip(self.taken[above], self.taken[below], strict=True))
+
+
+def in_turns(measures: Mapping[str, Callable[[], float]], rounds: int) -> Rounds:
     """Take each measure once in a round, with a different one going first each time."""
     names = list(measures)
     taken: dict[str, list[float]] = {name: [] for name in names}
@@ -27,4 +42,4 @@ def medians(measures: Mapping[str, Callable[[], float]], rounds: int) -> dict[st
         first = turn % len(names)
         for name in names[first:] + names[:first]:
             taken[name].append(measures[name]())
-    return {name: median(values) for name, values in taken.items()}
+    return Rounds(taken)

@@ -17,3 +17,8 @@ def uncollected() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process of our own, in which nearly all that is made is kept to the end."""
+    gc.set_threshold(100_000)

@@ -11,7 +11,7 @@ from benchmarks import HERE, generated, peers, waiting
 from benchmarks.agreement import disagreements
 from benchmarks.contenders import CONTENDERS, Unavailable, Workload, with_c, with_netsim, with_simpy
 from benchmarks.table import at_least, at_most
-from benchmarks.timing import medians
+from benchmarks.timing import in_turns
 from netsim.engine.loader import COMPILED
 
 pytest.importorskip("simpy")
@@ -115,7 +115,8 @@ def test_contenders_take_turns_and_an_outlier_is_ignored():
     def measure(name):
         return lambda: order.append(name) or next(values)
 
-    assert medians({name: measure(name) for name in "ab"}, 3) == {"a": 2, "b": 20}
+    times = in_turns({name: measure(name) for name in "ab"}, 3)
+    assert (times.median("a"), times.median("b"), times.ratio("b", "a")) == (2, 20, 10)
     assert "".join(order) == "abbaab"
 
 

@@ -13,6 +13,7 @@ from netsim.cli.terminal import complain
 from netsim.diagnostics import ModelError, UsageError
 from netsim.engine.loader import COMPILED
 from netsim.extras import MissingExtra
+from netsim.garbage import collect_seldom
 from netsim.version import VERSION
 
 app = typer.Typer(
@@ -61,6 +62,7 @@ def _options(
 
 def main() -> None:
     """Exit status: 0 done, 1 the model or its run is at fault, 2 wrong usage, 130 Ctrl-C."""
+    collect_seldom()
     try:
         app(prog_name="netsim")
     except ModelError as problem:

@@ -79,6 +79,18 @@ class _Joiner(ast.NodeTransformer):
         # Given `list[Step]`, Cython would test the type of every item that is read.
         return node.value if ast.unparse(node.value) == "list" else self.generic_visit(node)
 
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        narrow = node.name not in ("Run", "Entities", "Calendar", "Wheel", "Heap")
+        node.body = [
+            part
+            if narrow
+            and isinstance(part, ast.AnnAssign)
+            and ast.unparse(part.annotation) == "cython.int"
+            else self.visit(part)
+            for part in node.body
+        ]
+        return node
+
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         # An index as wide as an address is used as it is, and shares no type with an array's items.
         if ast.unparse(node) == "cython.int":

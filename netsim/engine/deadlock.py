@@ -54,6 +54,7 @@ class Deadlocks:
             built: name for name, built in assembly.parts.resources.items()
         }
         self.altered = network.resources_at(Alter)
+        self.gathers = any(network.each(Batch, Accumulate))
         self.awaits = {
             node: built
             for (node, _), built in assembly.filing.items()
@@ -105,7 +106,7 @@ class Deadlocks:
 
     def standstill(self) -> Diagnostic | None:
         """Entities that wait for units whose holders are in a batch that will never fill."""
-        if not self.run.at_rest() or not any(self.network.each(Batch, Accumulate)):
+        if not self.run.at_rest() or not self.gathers:
             return None
         parts = self.assembly.parts
         for node in self.network.each(Await):

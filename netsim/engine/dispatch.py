@@ -77,13 +77,18 @@ def _picker(name: str, versions: Sequence[_Version]) -> list[ast.stmt]:
     model = versions[0].method
     arguments = ", ".join(argument.arg for argument in model.args.args[1:])
 
-    calls = [f"cython.cast({v.owner.name}, self).{name}_in_{v.owner.name}({arguments})" for v in versions]
+    calls = [
+        f"cython.cast({v.owner.name}, self).{name}_in_{v.owner.name}({arguments})" for v in versions
+    ]
     returns = ast.unparse(model.returns) if model.returns else "None"
     inline = "@cython.inline" if versions[0].weight == _COMMON else ""
     return ast.parse(
         f"which_{name}: cython.uchar\n"
         f"@cython.cfunc\n@cython.final\n{inline}\n"
         f"def {name}({ast.unparse(model.args)}) -> {returns}:\n"
-        + "".join(f"    {'elif' if n else 'if'} self.which_{name} == {n}: {'' if returns == 'None' else 'return '}{call}\n" for n, call in enumerate(calls[:-1]))
+        + "".join(
+            f"    {'elif' if n else 'if'} self.which_{name} == {n}: {'' if returns == 'None' else 'return '}{call}\n"
+            for n, call in enumerate(calls[:-1])
+        )
         + f"    else: {'' if returns == 'None' else 'return '}{calls[-1]}"
     ).body

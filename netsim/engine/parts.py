@@ -65,6 +65,8 @@ _DISTRIBUTIONS: dict[str, type[kernel.Distribution]] = {
     "DPROBN": kernel.Discrete,
     "DRAW": kernel.Weighted,
 }
+# Only these need a spare stream, and every stream has to be started for every run.
+_BY_REJECTION = ("ERLNG", "GAMA", "BETA", "NPSSN", "RGAMMA", "RBETA")
 
 
 class Parts:
@@ -215,10 +217,12 @@ class Parts:
         return kernel.Switch([self.compiled(ref.position), *map(reader, ref.names)], ref.span)
 
     def draw(self, draw: ir.Draw) -> kernel.Expression:
+        stream = self.stream(draw.site, draw.stream)
+        rejects = draw.distribution in _BY_REJECTION
         sampler = _DISTRIBUTIONS[draw.distribution](
             [self.compiled(argument) for argument in draw.arguments],
-            self.stream(draw.site, draw.stream),
-            self.stream(draw.site, draw.stream, spare=True),
+            stream,
+            self.stream(draw.site, draw.stream, spare=True) if rejects else stream,
             lambda given: kernel.Fault(*invalid_draw(draw.distribution, given), draw.span),
         )
         if draw.stream is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import filterfalse
 
 CONFIDENCE = 0.95
 _RESAMPLES = 9_999
@@ -35,12 +36,21 @@ def t_quantile(probability: float, degrees: int) -> float:
 
 
 def _defined(values: Sequence[float]) -> Sequence[float]:
-    return [v for v in values if not math.isnan(v)] if math.isnan(sum(values)) else values
+    return list(filterfalse(math.isnan, values)) if math.isnan(sum(values)) else values
 
 
 def _pairs(values: Sequence[float]) -> list[Sequence[float]]:
     found = (_defined(values[i : i + 2]) for i in range(0, len(values), 2))
     return [pair for pair in found if pair]
+
+
+def _mean(values: Sequence[float]) -> float:
+    if values[0] == values[-1] and values.count(values[0]) == len(values):
+        return values[0]
+    try:
+        return math.fsum(values) / len(values)
+    except OverflowError:
+        return math.fsum(value / len(values) for value in values)
 
 
 def estimate(values: Sequence[float], paired: bool = False) -> tuple[float, float, float, int]:
@@ -49,14 +59,9 @@ def estimate(values: Sequence[float], paired: bool = False) -> tuple[float, floa
     count = len(defined)
     if not count:
         return math.nan, math.nan, math.nan, 0
-    if math.isinf(largest := max(map(abs, defined))):
+    if not math.isfinite(sum(defined)) and any(map(math.isinf, defined)):
         return sum(defined), math.nan, math.nan, 0
-    if min(defined) == max(defined):
-        mean = defined[0]
-    elif largest < 1e290:
-        mean = math.fsum(defined) / count
-    else:
-        mean = math.fsum(value / count for value in defined)
+    mean = _mean(defined)
     if count == 1:
         return mean, math.nan, math.nan, 0
     deviation = math.dist(defined, [mean] * count) / math.sqrt(count - 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from array import array
 from collections.abc import Callable, Sequence
@@ -19,6 +20,7 @@ from netsim.network.metrics import metric_names
 
 MOST_RECORDED_ROWS = 1000
 _NETWORKS_KEPT = 128
+_BYTES_DISCARDED = 50_000_000
 
 Rows = dict[str, list[list[float | str]]]
 
@@ -63,12 +65,28 @@ class Performer:
     def __init__(self, builder: Builder, plan: Plan) -> None:
         self.plan = plan
         self.built = lru_cache(_NETWORKS_KEPT)(lambda which: runnable(builder.build(which), plan))
-        # A simulation keeps the memory of its largest run, so only the latest is held.
-        self.simulation = lru_cache(1)(self._simulation)
+        self.latest: Simulation | None = None
+        self.latest_of: tuple[Network, Times | None] | None = None
+        self.discarded = 0
 
-    def _simulation(self, network: Network, windows: Times | None) -> Simulation:
-        hooks = self.plan.hooks
-        return Windowed(network, hooks, windows) if windows else Simulation(network, hooks)
+    def simulation(self, network: Network, windows: Times | None) -> Simulation:
+        """A simulation keeps the memory of its largest run, so only the latest is held."""
+        if self.latest is None or self.latest_of != (network, windows):
+            self._discard()
+            hooks = self.plan.hooks
+            self.latest = (
+                Windowed(network, hooks, windows) if windows else Simulation(network, hooks)
+            )
+            self.latest_of = network, windows
+        return self.latest
+
+    def _discard(self) -> None:
+        """Its parts refer to each other, and Python's collector takes no account of their size."""
+        self.discarded += self.latest.parts.entities.footprint() if self.latest else 0
+        self.latest = None
+        if self.discarded > _BYTES_DISCARDED:
+            self.discarded = 0
+            gc.collect()
 
     def perform(self, task: Task, tick: Callable[[float], object] | None = None) -> Done:
         """During a long run, `tick` gets how many of the task's runs are done, with a fraction."""

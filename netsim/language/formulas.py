@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 from netsim.diagnostics import ModelError, raise_limit
 from netsim.language.scope import RESERVED, Scope
@@ -29,6 +30,10 @@ _PLAIN_DATA = ("names", "keys", "values", "rows")
 class Formula:
     arguments: tuple[str, ...]
     body: Syntax
+
+    @cached_property
+    def uses(self) -> dict[str, int]:
+        return {argument: mentions(self.body, argument) for argument in self.arguments}
 
 
 class Formulas:
@@ -65,7 +70,7 @@ class Formulas:
                 f"write {form}",
             )
         bindings = {
-            argument: self.argument(given, mentions(formula.body, argument))
+            argument: self.argument(given, formula.uses[argument])
             for argument, given in zip(formula.arguments, term.arguments, strict=True)
         }
         return Term(formula.body, Context(site_of(head), bindings))

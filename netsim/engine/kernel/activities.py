@@ -78,7 +78,6 @@ class Activity(Way):
     condition: Expression | None
     probability: Expression | None
     otherwise: cython.bint
-    onward: cython.int
     timed: Expression | None  # its duration, where there is no more to starting it than that
     meter: Meter | None
     target: Stop
@@ -156,7 +155,7 @@ class Activity(Way):
     def enter(self, e: cython.int) -> None:
         self.entities.step[e] = -self.number
         if self.meter is not None:
-            self.meter.active.rise(1.0)
+            self.meter.rise(1.0)
 
     @cython.cfunc
     @cython.final
@@ -204,13 +203,16 @@ class Activity(Way):
     @cython.cfunc
     @cython.final
     @cython.inline
-    def qualifies(self, e: cython.int, drawn: cython.double, matched: cython.bint) -> cython.int:
-        """0 if the entity does not take it, 1 if it does anyway, and 2 if it does by a match."""
+    def is_tested(self) -> cython.bint:
+        return self.condition is not None or self.probability is not None
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def passes(self, e: cython.int, drawn: cython.double) -> cython.bint:
         if self.condition is not None:
-            return 2 if self.condition.holds(e) else 0
-        if self.probability is not None:
-            return 2 if self.below <= drawn < self.up_to else 0
-        return 0 if self.otherwise and matched else 1
+            return self.condition.holds(e)
+        return self.below <= drawn < self.up_to
 
     @cython.cfunc
     @cython.inline
@@ -224,7 +226,7 @@ class Activity(Way):
     def finish(self, e: cython.int) -> None:
         if self.meter is not None:
             self.meter.count += 1
-            self.meter.active.fall(1.0)
+            self.meter.fall(1.0)
         if self.timed is None and self.run.tracing:
             self.trace_end(e)
 
@@ -307,6 +309,7 @@ class Exit(Way):
             self.released.send(0.0)
 
     @cython.cfunc
+    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
         self.announce()
         taken = self.choose(e)
@@ -373,13 +376,16 @@ class Exit(Way):
         matched: cython.bint = False
         taken: cython.int = 0
         for i in range(self.size):
-            verdict = cython.cast(Activity, self.activities[i]).qualifies(e, drawn, matched)
-            if verdict:
-                matched = matched or verdict == 2
-                self.chosen[taken] = i
-                taken += 1
-                if taken == self.most:
-                    break
+            if cython.cast(Activity, self.activities[i]).is_tested():
+                if not cython.cast(Activity, self.activities[i]).passes(e, drawn):
+                    continue
+                matched = True
+            elif matched and cython.cast(Activity, self.activities[i]).otherwise:
+                continue
+            self.chosen[taken] = i
+            taken += 1
+            if taken == self.most:
+                break
         return taken
 
     @cython.cfunc
@@ -504,7 +510,6 @@ class Node(Stop):
     """On its own it is GOON. Every other node adds to `arrive`."""
 
     exit: Exit
-    onward: cython.int  # where an entity goes that leaves it
 
     def __init__(self, run: Run, exit: Exit) -> None:
         Stop.__init__(self, run, exit.name, exit.place)

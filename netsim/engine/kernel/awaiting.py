@@ -274,7 +274,7 @@ class Await(Waiting):
             run.trace(e, self.name, "seizes", resource.name, holdings.units[h])
             run.trace(e, activity.name, "resumes", activity.title(), holdings.left[h])
         if activity.meter is not None:
-            activity.meter.active.rise(1.0)
+            activity.meter.rise(1.0)
         self.entities.step[e] = -activity.number
         activity.occupy(e, holdings.left[h])
         return True

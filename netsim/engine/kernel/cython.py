@@ -1,6 +1,7 @@
 """What `cython.x` means when the kernel runs uncompiled, so that Cython is needed only to build."""
 
 import builtins
+from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
@@ -17,6 +18,11 @@ def _unchanged(definition: T) -> T:
 
 
 cclass = cfunc = ccall = final = inline = address = _unchanged
+
+
+def exceptval(check: bool) -> Callable[[T], T]:
+    """Marks a function that cannot raise."""
+    return _unchanged
 
 
 def declare(kind: type[T], value: T) -> T:

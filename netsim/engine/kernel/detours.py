@@ -28,16 +28,16 @@ class Passage(Stop):
         self.can_block = True
 
     @cython.cfunc
-    def onward(self, e: cython.int) -> Stop:
+    def lead_on(self, e: cython.int) -> Stop:
         return self.target
 
     @cython.cfunc
     def arrive(self, e: cython.int) -> cython.int:
-        return self.onward(e).number
+        return self.lead_on(e).number
 
     @cython.cfunc
     def destination(self, e: cython.int) -> Stop:
-        return self.onward(e).destination(e)
+        return self.lead_on(e).destination(e)
 
 
 @cython.final
@@ -51,7 +51,7 @@ class Threshold(Passage):
         self.assignments = list(assignments)
 
     @cython.cfunc
-    def onward(self, e: cython.int) -> Stop:
+    def lead_on(self, e: cython.int) -> Stop:
         for i in range(len(self.assignments)):
             cython.cast(Assignment, self.assignments[i]).apply(e)
         return self.target
@@ -69,7 +69,7 @@ class Detour(Passage):
         self.stand_in = self.target
 
     @cython.cfunc
-    def onward(self, e: cython.int) -> Stop:
+    def lead_on(self, e: cython.int) -> Stop:
         return self.stand_in
 
 
@@ -88,7 +88,7 @@ class Changeover(Passage):
         self.detours = list(detours)
 
     @cython.cfunc
-    def onward(self, e: cython.int) -> Stop:
+    def lead_on(self, e: cython.int) -> Stop:
         undoing: cython.bint = False
         for item in self.detours:
             detour = cython.cast(Detour, item)

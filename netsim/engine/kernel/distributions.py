@@ -203,7 +203,19 @@ class Lognormal(Distribution):
 
     @cython.cfunc
     def draw(self, u: cython.double) -> cython.double:
-        z = normal_quantile(u)
+        return self.from_normal(normal_quantile(u))
+
+    @cython.cfunc
+    def draw_all(self, count: cython.int) -> None:
+        for i in range(count):
+            self.stock[i] = normal_quantile(self.stock[i])
+        for i in range(count):
+            self.stock[i] = self.from_normal(self.stock[i])
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def from_normal(self, z: cython.double) -> cython.double:
         return self.given[0] * exp(self.sigma * (z - 0.5 * self.sigma))
 
 

@@ -138,6 +138,10 @@ class Entities:
     def attributes(self, e: cython.int) -> list[float]:
         return [self.values[e * self.width + i] for i in range(self.width)]
 
+    def footprint(self) -> int:
+        """About how many bytes it takes."""
+        return self.room * (8 * self.width + 48)
+
     def number(self, e: cython.int) -> int:
         return self.serial[e]
 

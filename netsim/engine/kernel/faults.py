@@ -4,13 +4,22 @@ from __future__ import annotations
 
 
 class Fault(Exception):
-    """`place` is whatever the part at fault was built with, or None for wherever the entity is."""
+    """Made from a message, and perhaps a hint and a place, with no constructor to slow an OUTPUT.
 
-    def __init__(self, message: str, hint: str = "", place: object = None) -> None:
-        super().__init__(message)
-        self.message = message
-        self.hint = hint
-        self.place = place
+    `place` is whatever the part at fault was built with, or None for wherever the entity is.
+    """
+
+    @property
+    def message(self) -> str:
+        return str(self.args[0])
+
+    @property
+    def hint(self) -> str:
+        return str(self.args[1]) if len(self.args) > 1 else ""
+
+    @property
+    def place(self) -> object:
+        return self.args[2] if len(self.args) > 2 else None
 
 
 def not_finite(value: float, place: object) -> Fault:

@@ -35,8 +35,6 @@ class File(Part):
     line: Line
     length: Level
     plain: cython.bint  # whether it is first in, first out, with no index and no trace
-    name: str
-    place: object
     stacked: cython.bint
     sorts: cython.bint  # whether it keeps more than its line
     rank: Expression | None

@@ -25,7 +25,6 @@ class Saver(Part):
 
     rule: cython.int
     measure: Expression | None
-    place: object
     retaining: cython.bint  # whether the entities stay whole inside the one that stands for them
 
     def __init__(self, run: Run, rule: str, measure: Expression | None, place: object) -> None:

@@ -90,7 +90,7 @@ class Preempt(Await):
         left = self.entities.moment[victim] - run.now
         run.calendar.cancel(victim)
         if activity.meter is not None:
-            activity.meter.active.fall(1.0)
+            activity.meter.fall(1.0)
         resource.take_back(holdings.units[h])
         if self.time_left is not None:
             self.time_left.assign(victim, left)

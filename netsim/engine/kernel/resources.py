@@ -60,7 +60,6 @@ class Claimants(Screen):
 class Poller(Supplier):
     """On its own it serves entities that wait for nothing but a condition."""
 
-    name: str
     files: list[File]
     file_count: cython.int
     listed: cython.bint  # whether the model listed its files itself
@@ -253,7 +252,7 @@ class Resource(Poller):
     def use(self, units: cython.double) -> None:
         """They must be free."""
         self.in_use.rise(units)
-        self.available.jump(-units)
+        self.available.drop(units)
 
     @cython.cfunc
     @cython.inline
@@ -309,7 +308,10 @@ class Resource(Poller):
             self.run.notice(place, "capacity below zero", e)
             self.planned = 0.0
         self.capacity.move_to(max(self.planned, 0.0))
-        self.available.jump(self.capacity.value - before)
+        if self.capacity.value > before:
+            self.available.jump(self.capacity.value - before)
+        else:
+            self.available.drop(before - self.capacity.value)
         if self.available.value < 0.0 or self.overtime.value > 0.0:
             self.count_overtime()
         if self.run.tracing:

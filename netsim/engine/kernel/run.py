@@ -20,6 +20,9 @@ from netsim.engine.kernel.streams import Stream
 class Part:
     """Anything with state. A model's parts are built once and serve for all its runs."""
 
+    # What the loop seldom reads comes first, so that the rest shares few lines of the cache.
+    name: str
+    place: object
     run: Run
     entities: Entities
 
@@ -58,11 +61,9 @@ class Step(Part):
     it, or 0 to rest.
     """
 
-    name: str
-    place: object
+    number: cython.int
     interruptible: cython.bint  # whether an entity that is with it can be preempted
     preempts: cython.bint
-    number: cython.int
 
     def __init__(self, run: Run, name: str, place: object) -> None:
         Part.__init__(self, run)
@@ -94,7 +95,8 @@ class Stop(Step):
     """A step that entities arrive at: a node, or a way out of one."""
 
     arrivals: cython.longlong
-    moves: cython.longlong  # how many an arrival counts as
+    onward: cython.int  # where an entity goes that leaves it, if that is fixed
+    moves: cython.int  # how many an arrival counts as
     can_block: cython.bint
     quiet: cython.bint  # left out of the trace
 
@@ -376,15 +378,15 @@ class Run:
         step: cython.int = self.entities.step[e]
         self.moving = e
         self.left -= 1
-        while step:
+        while True:
             if step < 0:
-                self.at = -step
-                if self.left < 0:
-                    self.review()
-                step = cython.cast(Step, self.steps[-step]).wake(e)
+                step = self.at = -step
+                step = cython.cast(Step, self.steps[step]).wake(e)
             while step > 0:
                 self.at = step
                 step = cython.cast(Stop, self.steps[step]).visit(self, e)
+            if step == 0:
+                return
 
     @cython.cfunc
     def moves(self) -> cython.longlong:

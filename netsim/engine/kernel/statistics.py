@@ -12,7 +12,6 @@ from netsim.engine.kernel.quantiles import Sketch
 from netsim.engine.kernel.run import Part, Run, Watcher
 
 
-@cython.final
 @cython.cclass
 class Level(Part):
     """A count that steps up and down, with the area under it."""
@@ -52,6 +51,7 @@ class Level(Part):
         self.most = self.value
 
     @cython.cfunc
+    @cython.final
     @cython.inline
     def rise(self, change: cython.double) -> None:
         self.accrue()
@@ -60,6 +60,7 @@ class Level(Part):
         self.announce()
 
     @cython.cfunc
+    @cython.final
     @cython.inline
     def fall(self, change: cython.double) -> None:
         self.accrue()
@@ -71,15 +72,25 @@ class Level(Part):
         self.rise(value - self.value)
 
     @cython.cfunc
+    @cython.final
     @cython.inline
     def jump(self, change: cython.double) -> None:
-        """For a level whose `least` is wanted, and not its area."""
+        """As `rise`, for a level whose area is not wanted."""
         self.value += change
         self.most = max(self.most, self.value)
+        self.announce()
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def drop(self, change: cython.double) -> None:
+        """As `fall`, for a level whose `least` is wanted and whose area is not."""
+        self.value -= change
         self.least = min(self.least, self.value)
         self.announce()
 
     @cython.cfunc
+    @cython.final
     @cython.inline
     def accrue(self) -> None:
         piece = self.value * (self.run.now - self.since)
@@ -88,12 +99,14 @@ class Level(Part):
         self.since = self.run.now
 
     @cython.cfunc
+    @cython.final
     @cython.inline
     def announce(self) -> None:
         if self.watchers is not None:
             self.alert()
 
     @cython.cfunc
+    @cython.final
     def alert(self) -> None:
         self.run.alert_all(cython.cast(list, self.watchers))
 
@@ -231,7 +244,6 @@ class Persistent(Watcher):
     """TIMST: an expression followed through time, with West's weighted updates."""
 
     expression: Expression
-    place: object
     histogram: Histogram | None
     value: cython.double
     since: cython.double
@@ -305,32 +317,29 @@ class Persistent(Watcher):
 
 @cython.final
 @cython.cclass
-class Meter(Part):
+class Meter(Level):
     """The figures of all the activities that share a number or a name."""
 
-    name: str
-    active: Level
     count: cython.longlong
 
     def __init__(self, run: Run, name: str) -> None:
-        Part.__init__(self, run)
+        Level.__init__(self, run)
         self.name = name
-        self.active = Level(run)
 
     def level(self) -> Level:
-        return self.active
+        return self
 
     @cython.cfunc
     def clear(self) -> None:
+        Level.clear(self)
         self.count = 0
-        if self.active.watchers is not None:
-            self.run.alert_all(self.active.watchers)
+        self.announce()
 
     @cython.cfunc
     def report(self) -> None:
         self.run.put(self.count)
-        self.run.put(self.active.mean())
-        self.run.put(self.active.deviation())
-        self.run.put(self.active.most)
-        self.run.put(self.active.value)
-        self.run.put(ratio(self.active.total(), self.count + self.active.value))
+        self.run.put(self.mean())
+        self.run.put(self.deviation())
+        self.run.put(self.most)
+        self.run.put(self.value)
+        self.run.put(ratio(self.total(), self.count + self.value))

@@ -73,4 +73,6 @@ class Stream:
         self.a ^= self.d
         self.c ^= shifted
         self.d = wrap(self.d << 45) | (self.d >> 19)
-        return (cython.cast(cython.longlong, (bits ^ self.mirror) >> 12) + 0.5) * 2.220446049250313e-16
+        return (
+            cython.cast(cython.longlong, (bits ^ self.mirror) >> 12) + 0.5
+        ) * 2.220446049250313e-16

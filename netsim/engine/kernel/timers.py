@@ -28,6 +28,7 @@ class Timer(Step):
     def wake(self, e: cython.int) -> cython.int:
         self.run.timers -= 1
         self.run.ticks += 1
+        self.run.review()
         self.ring(e)
         return 0
 

@@ -12,6 +12,7 @@ from netsim.engine.kernel.streams import Stream
 
 
 @cython.ccall
+@cython.exceptval(check=False)
 def normal_quantile(p: cython.double) -> cython.double:
     """Wichura's rational approximations (algorithm AS 241), good to 16 digits."""
     q = p - 0.5
