@@ -21,6 +21,12 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 INLINE = "-DCYTHON_INLINE=inline __attribute__((always_inline))"
+# Nobody sees the kernel's tracebacks, and building them keeps C from making tail calls.
+TRACEBACKS = re.compile(r'(?m)^ *__Pyx_AddTraceback\(".*$')
+# Cython tests lists and arguments for None whatever `nonecheck` says. mypy has done it already.
+NONE_TESTS = re.compile(
+    r"if \(unlikely\(.* == Py_None\)\)(?= \{\n.*(not subscriptable|has no len|cannot pass None))"
+)
 
 
 class BuildEngine(build_ext):
@@ -32,25 +38,18 @@ class BuildEngine(build_ext):
         (translated,) = cythonize(
             Extension(extension.name, [str(JOINED)]), compiler_directives=DIRECTIVES, quiet=True
         )
-        # Nobody sees the kernel's tracebacks, and building them keeps C from making tail calls.
         code = Path(translated.sources[0]).read_text(encoding="utf-8")
-        code = re.sub(r'(?m)^ *__Pyx_AddTraceback\(".*$', ";", code)
-        code = re.sub(
-            r"if \(unlikely\(.* == Py_None\)\)(?= \{\n.*(not subscriptable|has no len|cannot pass None))",
-            "if (0)",
-            code,
-        )
+        code = NONE_TESTS.sub("if (0)", TRACEBACKS.sub(";", code))
         TRIMMED.write_text(code, encoding="utf-8")
         extension.sources = [str(TRIMMED)]
         if self.compiler.compiler_type != "msvc":
-            # Unless it is named, `log` and `exp` are reached through older wrappers.
-            extension.libraries = ["m"]
             # Fused multiply-adds would round differently from the uncompiled engine.
             extension.extra_compile_args = [
                 "-O2",
                 "-g0",
                 "-Wno-unused",
                 "-fno-plt",
+                # Loops gain by vectors, but neighbouring fields that are written apart lose.
                 "-ftree-vectorize",
                 "-fno-tree-slp-vectorize",
                 "-fno-wrapv",

@@ -12,7 +12,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 KERNEL = Path(__file__).parent / "kernel"
-DISPATCH = KERNEL.with_name("dispatch.py")
+VIRTUALS = KERNEL.with_name("virtuals.py")
 PACKAGE = "netsim.engine.kernel"
 UNCOMPILED_ONLY = ("__init__", "cython", "native")
 
@@ -23,12 +23,13 @@ _FAILURES = {
     "cython.Py_ssize_t": "-2147483647",
     "cython.double": "-1.3719428605183e+307",
 }
+_ASSURANCES = {"cython.Py_ssize_t": "index_other_than", "cython.double": "double_other_than"}
 
 
 def fingerprint() -> str:
     """Changes whenever the kernel's source does, so that a stale build is never used."""
     digest = hashlib.sha256()
-    for path in sorted([*KERNEL.glob("*.py"), *KERNEL.glob("*.pxi"), Path(__file__), DISPATCH]):
+    for path in sorted([*KERNEL.glob("*.py"), *KERNEL.glob("*.pxi"), Path(__file__), VIRTUALS]):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
@@ -39,7 +40,7 @@ def source() -> str:
         for path in sorted(KERNEL.glob("*.py"))
         if path.stem not in UNCOMPILED_ONLY
     }
-    runpy.run_path(str(DISPATCH))["devirtualise"](list(trees.values()))
+    runpy.run_path(str(VIRTUALS))["devirtualise"](list(trees.values()))
     bodies: dict[str, str] = {}
     needs: dict[str, list[str]] = {}
     for name, tree in trees.items():
@@ -75,21 +76,12 @@ class _Joiner(ast.NodeTransformer):
         self.imported.append(module.rpartition(".")[2])
         return None
 
+    def visit_If(self, node: ast.If) -> ast.AST | None:
+        return None if ast.unparse(node.test) == "TYPE_CHECKING" else self.generic_visit(node)
+
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         # Given `list[Step]`, Cython would test the type of every item that is read.
         return node.value if ast.unparse(node.value) == "list" else self.generic_visit(node)
-
-    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
-        narrow = node.name not in ("Run", "Entities", "Calendar", "Wheel", "Heap")
-        node.body = [
-            part
-            if narrow
-            and isinstance(part, ast.AnnAssign)
-            and ast.unparse(part.annotation) == "cython.int"
-            else self.visit(part)
-            for part in node.body
-        ]
-        return node
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         # An index as wide as an address is used as it is, and shares no type with an array's items.
@@ -100,23 +92,21 @@ class _Joiner(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         # A C function signals an exception by its value, with no call and no reference to None.
         self.generic_visit(node)
-        if {"cython.cfunc", "cython.ccall"}.isdisjoint(map(ast.unparse, node.decorator_list)):
-            return node
-        if "cython.exceptval(check=False)" in map(ast.unparse, node.decorator_list):
-            return node
+        decorators = set(map(ast.unparse, node.decorator_list))
         returns = ast.unparse(node.returns or _expression("None"))
+        in_c = decorators & {"cython.cfunc", "cython.ccall"}
+        if not in_c or returns not in _FAILURES or "cython.exceptval(check=False)" in decorators:
+            return node
+        failure = _FAILURES[returns]
+        node.decorator_list.append(_expression(f"cython.exceptval({failure}, check=False)"))
+        exits = [inner for inner in ast.walk(node) if isinstance(inner, ast.Return)]
         if returns == "None":
             node.returns = _expression("cython.int")
-            for inner in ast.walk(node):
-                if isinstance(inner, ast.Return):
-                    inner.value = _expression("0")
-        elif returns in _FAILURES and "cython.inline" in map(ast.unparse, node.decorator_list):
-            for inner in ast.walk(node):
-                if isinstance(inner, ast.Return) and inner.value and returns != "cython.bint":
-                    kind = "double" if returns == "cython.double" else "index"
-                    value = ast.unparse(inner.value)
-                    inner.value = _expression(f"{kind}_other_than({_FAILURES[returns]}, {value})")
-        if returns in _FAILURES:
-            failure = f"cython.exceptval({_FAILURES[returns]}, check=False)"
-            node.decorator_list.append(_expression(failure))
+            for inner in exits:
+                inner.value = _expression("0")
+        elif returns in _ASSURANCES and "cython.inline" in decorators:
+            for inner in exits:
+                assert inner.value is not None
+                value = ast.unparse(inner.value)
+                inner.value = _expression(f"{_ASSURANCES[returns]}({failure}, {value})")
         return node

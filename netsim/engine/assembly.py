@@ -6,14 +6,14 @@ from collections.abc import Callable
 from typing import Protocol
 
 from netsim.diagnostics import Span
-from netsim.engine.forks import fixed_chance, takes_one_of_two
+from netsim.engine.forks import two_way_test
 from netsim.engine.loader import kernel
 from netsim.engine.parts import Parts
 from netsim.engine.polling import order_files, poll_files
 from netsim.network import nodes
 from netsim.network.cards import unseen
 from netsim.network.checks import calls_python
-from netsim.network.expressions import Ref
+from netsim.network.expressions import Expression, Ref
 from netsim.network.flow import distances_to_free
 from netsim.network.grants import grants_by_resource
 from netsim.network.metrics import server_groups
@@ -122,17 +122,17 @@ class Assembly:
         servers: kernel.Servers | None,
     ) -> None:
         built = [self.activity(activity, servers) for activity in activities]
-        chance = any(activity.probability for activity in activities)
         most = 1 if servers else node.most or len(built)
-        site = f"{node.site}/branch"
-        if node.name in self.releases or not takes_one_of_two(activities, most):
-            exit.connect(built, most, self.parts.stream(site) if chance else None)
-        elif condition := activities[0].condition:
-            exit.give_way_to(kernel.Fork(exit, self.parts.compiled(condition), *built))
-        else:
-            toss = kernel.Toss(exit, fixed_chance(activities[0]), self.parts.stream(site), *built)
-            self.parts.samplers[site] = toss
-            exit.give_way_to(toss)
+        parts, site = self.parts, f"{node.site}/branch"
+        match None if node.name in self.releases else two_way_test(activities, most):
+            case None:
+                by_chance = any(activity.probability for activity in activities)
+                exit.connect(built, most, parts.stream(site) if by_chance else None)
+            case Expression() as condition:
+                exit.give_way_to(kernel.Fork(exit, parts.compiled(condition), *built))
+            case chance:
+                parts.samplers[site] = toss = kernel.Toss(exit, chance, parts.stream(site), *built)
+                exit.give_way_to(toss)
         if servers:
             exit.insist()
 

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from netsim.network.expressions import Constant
+from netsim.network.expressions import Constant, Expression
 from netsim.network.nodes import Activity
 
 
-def takes_one_of_two(activities: Sequence[Activity], most: int) -> bool:
-    """Whether the first is taken by a condition or a fixed chance, and the second if it is not."""
+def two_way_test(activities: Sequence[Activity], most: int) -> Expression | float | None:
+    """The condition or the chance that takes the first of two, if the second has the rest."""
     if len(activities) != 2:
-        return False
+        return None
     first, second = activities
-    chance = fixed_chance(first)
-    if chance is None and first.condition is None:
-        return False
-    if second.condition is None and second.probability is None:
-        return second.otherwise or most == 1
-    rest = fixed_chance(second)
-    return chance is not None and rest is not None and chance + rest >= 1
+    chance, rest = _fixed_chance(first), _fixed_chance(second)
+    if second.otherwise or (second.unconditional and most == 1):
+        return first.condition or chance
+    return chance if chance is not None and rest is not None and chance + rest >= 1 else None
 
 
-def fixed_chance(activity: Activity) -> float | None:
+def _fixed_chance(activity: Activity) -> float | None:
     chance = activity.probability
     return chance.value if isinstance(chance, Constant) and 0 <= chance.value <= 1 else None

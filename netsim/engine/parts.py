@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from netsim.diagnostics import Span
@@ -88,7 +88,7 @@ class Parts:
         self.samplers: dict[str, kernel.Distribution | kernel.Toss] = {}
         self.drawers: Counter[str] = Counter()  # by stream
         self.done: dict[int, tuple[ir.Expression, kernel.Expression]] = {}
-        self.alike: dict[Hashable, kernel.Expression] = {}
+        self.alike: dict[object, kernel.Expression] = {}
         self.recorder: Recorder | None = None
         self.signal = kernel.Signal(run)
         self.stores = {
@@ -140,7 +140,7 @@ class Parts:
 
     def shared(self, expression: ir.Expression) -> kernel.Expression:
         """Like expressions are one object, which keeps a large model in the processor's cache."""
-        likeness: Hashable
+        likeness: object
         match expression:
             case ir.Constant(value):
                 likeness = float(value).hex()
@@ -232,7 +232,7 @@ class Parts:
         return sampler
 
     def work_ahead(self) -> None:
-        """Call once every expression is compiled."""
+        """Let whatever has a stream to itself draw ahead. Call it once all is built."""
         for site, sampler in self.samplers.items():
             if self.drawers[site] == 1:
                 sampler.work_ahead(self.run)

@@ -4,17 +4,9 @@ The build joins these files into one module and compiles it (`engine/amalgam.py`
 names must differ from file to file. Uncompiled, the same files run as they are.
 """
 
-from netsim.engine.kernel.activities import (
-    Activity,
-    Exit,
-    Fork,
-    Junction,
-    Node,
-    Signal,
-    SignalCode,
-    Toss,
-)
+from netsim.engine.kernel.activities import Activity, Signal, SignalCode
 from netsim.engine.kernel.awaiting import Adjust, Allocate, Await, Request, Swing
+from netsim.engine.kernel.branching import Exit, Fork, Junction, Node, Toss
 from netsim.engine.kernel.detours import Changeover, Detour, Threshold, hush
 from netsim.engine.kernel.distributions import (
     Beta,
@@ -80,7 +72,7 @@ from netsim.engine.kernel.joins import Accumulate, Batch, Match, Saver, Unbatch
 from netsim.engine.kernel.overflow import Blocked, Bounded
 from netsim.engine.kernel.preemption import Preempt
 from netsim.engine.kernel.resources import Gate, Poller, Resource
-from netsim.engine.kernel.run import Part, Run, Step, Stop, Watcher
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.selection import Route, Rule, Select
 from netsim.engine.kernel.service import Queue, Servers, Service, Taker
 from netsim.engine.kernel.state import (
@@ -97,6 +89,7 @@ from netsim.engine.kernel.state import (
     Variable,
 )
 from netsim.engine.kernel.statistics import Histogram, Level, Meter, Persistent, Tally
+from netsim.engine.kernel.steps import Part, Step, Stop, Watcher
 from netsim.engine.kernel.streams import Stream
 from netsim.engine.kernel.timers import Alarm, Sampler, Shift
 from netsim.engine.kernel.variates import normal_quantile

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.activities import Activity, Exit, Node
+from netsim.engine.kernel.activities import Activity
+from netsim.engine.kernel.branching import Exit, Node
 from netsim.engine.kernel.calendar import TIMING_OUT
 from netsim.engine.kernel.expressions import Expression, finite, truncated
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.files import File
 from netsim.engine.kernel.native import fabs
 from netsim.engine.kernel.resources import Gate, Poller, Resource, Waiting
-from netsim.engine.kernel.run import Run, Step, Stop
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.state import Choice
+from netsim.engine.kernel.steps import Step, Stop
 
 
 @cython.final

@@ -17,7 +17,12 @@ TIMING_OUT = cython.declare(cython.longlong, 0x3000000000000000)
 REPORTING = cython.declare(cython.longlong, 0x4000000000000000)
 
 SHORTLIST = cython.declare(cython.int, FEW - 1)
+# Most days hold one event or none, so a turn's events come to the list nearly sorted.
 EVENTS_IN_A_DAY = cython.declare(cython.double, 0.75)
+DAYS_IN_A_TURN = cython.declare(cython.double, 40.0)
+# In units of `credit`.
+TURN_COST = cython.declare(cython.int, 4)
+HEAP_COST = cython.declare(cython.int, 8)
 
 
 @cython.final
@@ -25,8 +30,9 @@ EVENTS_IN_A_DAY = cython.declare(cython.double, 0.75)
 class Calendar:
     """The earliest events are on a short sorted list, which is all that a small model uses.
 
-    Later ones are on a wheel, and join the list a day at a time. What fits in neither is in a heap.
-    Where an event is kept decides how fast it is found, and never when it comes.
+    Later ones are on a wheel, and join the list as their days come. What fits in neither is in a
+    heap, and is later than all on the list. Where an event is kept decides how fast it is found,
+    and never when it comes.
 
     An entity has one live event at most, whose ticket it holds. A cancelled event stays on the
     wheel or in the heap until it is reached, or all are sorted out again.
@@ -118,11 +124,11 @@ class Calendar:
         """Put an event in the heap, with any on the list that are not earlier than it."""
         self.heap.add(e, time, ticket)
         self.open = 0
-        self.credit -= 8
+        self.credit -= HEAP_COST
         if self.size and self.times[1] >= time:
             for i in range(self.size, 0, -1):
                 self.heap.add(self.slots[i], self.times[i], self.entities.ticket[self.slots[i]])
-            self.credit -= 8 * self.size
+            self.credit -= HEAP_COST * self.size
             self.size = 0
 
     @cython.cfunc
@@ -135,6 +141,7 @@ class Calendar:
 
     @cython.cfunc
     def look_further(self) -> cython.double:
+        """Fill the empty list from the wheel, unless the earliest event is in the heap."""
         while True:
             if self.credit < 0:
                 self.sort_out()
@@ -155,8 +162,8 @@ class Calendar:
     def turn_wheel(self, time: cython.double) -> None:
         """Move some days' events to the list, but stop at the day of the heap's first."""
         wheel = self.wheel
-        self.credit -= 4
-        days = min(wheel.day(time) - wheel.tomorrow + 1.0, 40.0)
+        self.credit -= TURN_COST
+        days = min(wheel.day(time) - wheel.tomorrow + 1.0, DAYS_IN_A_TURN)
         count = wheel.turn(cython.cast(cython.int, days))
         for i in range(count):
             prefetch(cython.address(wheel.cells[wheel.due[i]]))
@@ -236,9 +243,9 @@ class Calendar:
 
     @cython.cfunc
     def suit_wheel(self) -> None:
-        """Make a day as long as a few events take where they are thickest, counting from the first.
+        """Set the length of a day by a sample of the events, which are all in the heap's arrays.
 
-        All the events are in the heap's arrays.
+        It suits the stretch, from the first event on, in which they are thickest.
         """
         self.wheel.rest()
         if 2 * self.live <= SHORTLIST:
@@ -259,4 +266,4 @@ class Calendar:
     @cython.cfunc
     def renew_credit(self) -> None:
         """Sorting out takes time in proportion to the events, so it must be that much rarer."""
-        self.credit = 2048 + 8 * cython.cast(cython.longlong, self.live)
+        self.credit = HEAP_COST * (256 + cython.cast(cython.longlong, self.live))

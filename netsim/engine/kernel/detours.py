@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.flow import Assignment
-from netsim.engine.kernel.run import Run, Stop
+from netsim.engine.kernel.run import Run
+from netsim.engine.kernel.steps import Stop
 
 
 def hush(stop: Stop) -> None:

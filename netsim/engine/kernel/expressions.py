@@ -98,7 +98,7 @@ class Expression:
 
 @cython.cclass
 class Stocked(Expression):
-    """An expression that can work out its values ahead. They are used from the last to the first."""
+    """An expression that can work out its values ahead, to be used from the last to the first."""
 
     batch: cython.int  # how many to work out next time
     stock: FewDoubles

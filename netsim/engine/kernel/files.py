@@ -12,8 +12,9 @@ from netsim.engine.kernel.faults import Fault, not_finite
 from netsim.engine.kernel.keys import KeyIndex
 from netsim.engine.kernel.native import INFINITY, Doubles
 from netsim.engine.kernel.ranking import Ranking
-from netsim.engine.kernel.run import Part, Run, Step, Watcher
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.statistics import Level, ratio
+from netsim.engine.kernel.steps import Part, Step, Watcher
 
 
 @cython.cclass
@@ -344,7 +345,11 @@ class File(Part):
         """Take an entity out unserved. Whoever was behind it may now be served."""
         self.remove(e)
         self.run.calendar.cancel(e)
-        self.run.alert_all(self.pollers)
+        self.alert_pollers()
+
+    @cython.cfunc
+    def alert_pollers(self) -> None:
+        self.run.alert_all(cython.cast(list, self.pollers))
 
     @cython.cfunc
     def report(self) -> None:

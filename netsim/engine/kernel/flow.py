@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.activities import Exit, Node
 from netsim.engine.kernel.arrays import zeros
+from netsim.engine.kernel.branching import Exit, Node
 from netsim.engine.kernel.calendar import ORDINARY
 from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.faults import not_finite

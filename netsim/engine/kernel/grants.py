@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.activities import Exit, Node
 from netsim.engine.kernel.awaiting import Request
-from netsim.engine.kernel.run import Run, Stop, Watcher
+from netsim.engine.kernel.branching import Exit, Node
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.selection import Rule
 from netsim.engine.kernel.service import Queue, Taker
+from netsim.engine.kernel.steps import Stop, Watcher
 
 
 @cython.final

@@ -6,14 +6,15 @@ from array import array
 from collections.abc import Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.activities import Exit, Node
 from netsim.engine.kernel.arrays import zeros
+from netsim.engine.kernel.branching import Exit, Node
 from netsim.engine.kernel.expressions import Expression, finite, truncated
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.keys import KeyIndex
 from netsim.engine.kernel.native import Doubles, Ints
-from netsim.engine.kernel.run import Part, Run, Stop
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.service import Queue, Taker
+from netsim.engine.kernel.steps import Part, Stop
 
 SAVE_RULES = ("FIRST", "LAST", "LOW", "HIGH", "SUM", "MULT")
 

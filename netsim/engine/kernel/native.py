@@ -9,9 +9,9 @@ from math import cos, fabs, fmod, isfinite, log, sin, sqrt
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 __all__ = [
-    "INFINITY", "NAN", "Cells", "Doubles", "FewDoubles", "FewInts", "Ints", "Longs", "cell_memory",
-    "cells_in", "cos", "exp", "fabs", "floor", "fmod", "isfinite", "log", "pow", "prefetch", "sin",
-    "sqrt", "wrap",
+    "INFINITY", "NAN", "Cells", "Doubles", "FewDoubles", "FewInts", "Ints", "Longs", "binade",
+    "cell_memory", "cells_in", "cos", "exp", "exponent", "fabs", "floor", "fmod", "isfinite", "log",
+    "pow", "prefetch", "sin", "sqrt", "wrap",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -56,6 +56,16 @@ def wrap(bits: int) -> int:
     return bits & 0xFFFFFFFFFFFFFFFF
 
 
+def binade(x: float) -> float:
+    """The greatest power of two that is no more than a positive number."""
+    return math.ldexp(0.5, math.frexp(x)[1])
+
+
+def exponent(x: float) -> float:
+    """Which power of two that is."""
+    return math.frexp(x)[1] - 1.0
+
+
 def prefetch(address: object) -> None:
     """Tell the processor that something will soon be read."""
 
@@ -71,9 +81,9 @@ def exp(x: float) -> float:
         return INFINITY
 
 
-def pow(base: float, exponent: float) -> float:
+def pow(base: float, power: float) -> float:
     try:
-        return math.pow(base, exponent)
+        return math.pow(base, power)
     except OverflowError:
         return INFINITY
     except ValueError:

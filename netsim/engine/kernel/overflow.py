@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.activities import Activity, Exit, Node
+from netsim.engine.kernel.activities import Activity
+from netsim.engine.kernel.branching import Exit, Node
 from netsim.engine.kernel.entities import Line
 from netsim.engine.kernel.files import File
-from netsim.engine.kernel.run import Run, Step, Stop, Watcher
+from netsim.engine.kernel.run import Run
+from netsim.engine.kernel.steps import Step, Stop, Watcher
 
 
 @cython.cclass

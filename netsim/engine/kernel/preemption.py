@@ -7,7 +7,7 @@ from netsim.engine.kernel.activities import Activity
 from netsim.engine.kernel.awaiting import Await, Request
 from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.resources import Resource, Waiting
-from netsim.engine.kernel.run import Step, Stop
+from netsim.engine.kernel.steps import Step, Stop
 
 
 @cython.final

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.activities import Exit
+from netsim.engine.kernel.branching import Exit
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.files import File, Screen, Supplier
 from netsim.engine.kernel.overflow import Bounded
-from netsim.engine.kernel.run import Run, Step
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.statistics import Level, ratio
+from netsim.engine.kernel.steps import Step
 
 
 @cython.cclass
@@ -154,7 +155,7 @@ class Poller(Supplier):
                 return not self.stops_at(node, e)
             if len(file.pollers) > 1:
                 # Another's poll may have stopped at the entity that has just left.
-                self.run.alert_all(file.pollers)
+                file.alert_pollers()
         return True
 
     @cython.cfunc

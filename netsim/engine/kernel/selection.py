@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.joins import Saver
 from netsim.engine.kernel.overflow import Bounded
-from netsim.engine.kernel.run import Part, Run, Stop
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.service import Queue, Servers, Taker
+from netsim.engine.kernel.steps import Part, Stop
 from netsim.engine.kernel.streams import Stream
 
 # After the first three, each rule and its opposite are named by L or S and one measure.

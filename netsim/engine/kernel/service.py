@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.activities import Activity, Exit, Node
+from netsim.engine.kernel.activities import Activity
+from netsim.engine.kernel.branching import Exit, Node
 from netsim.engine.kernel.files import File
 from netsim.engine.kernel.keys import KeyIndex
 from netsim.engine.kernel.overflow import Bounded
-from netsim.engine.kernel.run import Part, Run, Stop
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.statistics import Level, ratio
+from netsim.engine.kernel.steps import Part, Stop
 
 
 @cython.cclass

@@ -10,8 +10,9 @@ from netsim.engine.kernel.entities import Entities
 from netsim.engine.kernel.expressions import Expression
 from netsim.engine.kernel.faults import Fault
 from netsim.engine.kernel.native import NAN, Doubles, isfinite
-from netsim.engine.kernel.run import Part, Run, Watcher
+from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.statistics import Level, Meter
+from netsim.engine.kernel.steps import Part, Watcher
 
 
 @cython.final

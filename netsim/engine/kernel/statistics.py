@@ -9,7 +9,8 @@ from netsim.engine.kernel.arrays import zeros
 from netsim.engine.kernel.expressions import Expression, finite
 from netsim.engine.kernel.native import INFINITY, NAN, Doubles, floor, sqrt
 from netsim.engine.kernel.quantiles import Sketch
-from netsim.engine.kernel.run import Part, Run, Watcher
+from netsim.engine.kernel.run import Run
+from netsim.engine.kernel.steps import Part, Watcher
 
 
 @cython.cclass

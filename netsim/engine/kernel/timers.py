@@ -11,7 +11,8 @@ from netsim.engine.kernel.calendar import CHANGING_SHIFT, OPENING, REPORTING
 from netsim.engine.kernel.files import File
 from netsim.engine.kernel.native import Doubles
 from netsim.engine.kernel.resources import Gate, Poller, Resource
-from netsim.engine.kernel.run import Run, Step
+from netsim.engine.kernel.run import Run
+from netsim.engine.kernel.steps import Step
 
 
 @cython.cclass

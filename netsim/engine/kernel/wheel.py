@@ -8,6 +8,8 @@ from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import few, zeros
 from netsim.engine.kernel.native import Cells, FewInts, Ints, cell_memory, cells_in, prefetch
 
+DAYS_TO_A_CELL = cython.declare(cython.int, 4)
+
 
 @cython.final
 @cython.cclass
@@ -21,13 +23,13 @@ class Wheel:
     scale: cython.double  # days in a unit of time
     tomorrow: cython.double
     horizon: cython.double
-    days: cython.int  # a power of two, and also the number of cells for events
+    days: cython.int  # a power of two
     size: cython.int
+    room: cython.int
     vacant: cython.int
-    loose: cython.int
+    loose: cython.int  # a list of the newest cells, which are filed at the next turn
     cells: Cells  # cell 0 ends every list, and a vacant cell's ticket is -1
     memory: Any
-    room: cython.int
     firsts: Ints  # by day
     due: FewInts
 
@@ -38,7 +40,7 @@ class Wheel:
 
     @cython.cfunc
     def allocate(self, room: cython.int) -> None:
-        self.firsts = zeros("i", 4 * room)
+        self.firsts = zeros("i", DAYS_TO_A_CELL * room)
         self.memory = cell_memory(room)
         self.cells = cells_in(self.memory)
 
@@ -54,7 +56,7 @@ class Wheel:
         self.room = 64
         while self.room <= events + events // 2:
             self.room *= 2
-        self.days = 4 * self.room
+        self.days = DAYS_TO_A_CELL * self.room
         if self.days > len(self.firsts):
             self.allocate(self.room)
         for i in range(self.days):
@@ -62,7 +64,6 @@ class Wheel:
         for i in range(self.room):
             self.cells[i].ticket = -1
             self.cells[i].link = (i + 1) & (self.room - 1)
-        self.cells[0].link = 0
         self.vacant = 1
         self.size = 0
         self.scale = scale
@@ -91,35 +92,35 @@ class Wheel:
     def add(
         self, e: cython.int, time: cython.double, ticket: cython.longlong, day: cython.double
     ) -> None:
-        """There must be a vacant cell."""
+        """There must be a vacant cell. Its day's list can come to the cache while it is loose."""
         cell = self.vacant
         self.vacant = self.cells[cell].link
         self.size += 1
         self.cells[cell].time = time
         self.cells[cell].ticket = ticket
         self.cells[cell].slot = e
-        which = self.list_of(day)
-        prefetch(cython.address(self.firsts[which]))
+        prefetch(cython.address(self.firsts[self.list_of(day)]))
         self.cells[cell].link = self.loose
         self.loose = cell
 
     @cython.cfunc
     @cython.inline
-    def link(self, cell: cython.int, which: cython.int) -> None:
-        self.cells[cell].link = self.firsts[which]
-        self.firsts[which] = cell
+    def file_loose(self) -> None:
+        while self.loose:
+            cell = self.loose
+            self.loose = self.cells[cell].link
+            which = self.list_of(self.day(self.cells[cell].time))
+            self.cells[cell].link = self.firsts[which]
+            self.firsts[which] = cell
 
     @cython.cfunc
     @cython.inline
     def turn(self, days: cython.int) -> cython.int:
-        """Put in `due` the first cell of each coming day that has any, and say how many they are.
+        """Go on by up to so many days. Put their lists in `due`, and say how many those are.
 
-        Every cell of those days is then to be vacated.
+        Every cell in them is then to be vacated.
         """
-        while self.loose:
-            loose = self.loose
-            self.loose = self.cells[loose].link
-            self.link(loose, self.list_of(self.day(self.cells[loose].time)))
+        self.file_loose()
         start = self.list_of(self.tomorrow)
         end = min(start + days, self.days)
         count: cython.int = 0
