@@ -142,3 +142,9 @@ def test_a_long_but_stable_queue_gets_no_warning(load):
 )
 def test_stores_backlogs_and_bounded_queues_get_no_warning(text):
     assert run_warnings(text, until=1000) == []
+
+
+def test_a_timer_too_fine_to_move_the_clock_is_a_loop():
+    text = "RESOURCE/R;\nSHIFT,R,1 FOR 1E-30,0 FOR 1E-30;\nCREATE;\nINIT,1,2;"
+    with pytest.raises(netsim.ModelError, match="a loop takes no time"):
+        limited(text, steps=5000).run()

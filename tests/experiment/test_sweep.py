@@ -1,7 +1,11 @@
+import weakref
+
 import pytest
 
 import netsim
+from netsim.engine.simulation import Simulation
 from netsim.experiment.factors import factors_of
+from netsim.garbage import uncollected
 
 MODEL = """
 PARAM,UNITS=1,RATE=1;
@@ -150,3 +154,20 @@ def test_a_file_that_is_no_checkpoint_is_left_alone(model, tmp_path):
 def test_wrong_usage(model, vary, message):
     with pytest.raises(netsim.UsageError, match=message):
         model.sweep(vary)
+
+
+def test_the_memory_of_a_large_cell_is_freed_before_the_next_is_built(monkeypatch):
+    runs, alive = [], []
+    build = Simulation.__init__
+
+    def counting(self, *arguments):
+        alive.append(sum(run() is not None for run in runs))
+        build(self, *arguments)
+        runs.append(weakref.ref(self.hooks))
+
+    monkeypatch.setattr(Simulation, "__init__", counting)
+    monkeypatch.setattr("netsim.experiment.tasks._BYTES_DISCARDED", 50_000)
+    model = netsim.parse("PARAM,N=1;\nCREATE,0,,,N;\nQUEUE(1);")
+    with uncollected():
+        model.sweep({"N": [2000, 2001, 2002]}, ["file.1.length"], runs=1, jobs=1)
+    assert alive == [0, 0, 0]

@@ -53,7 +53,7 @@ def normal_quantile(p: cython.double) -> cython.double:
     return -above / below if q < 0.0 else above / below
 
 
-@cython.cfunc
+@cython.ccall
 @cython.inline
 @cython.exceptval(check=False)
 def exponential_variate(u: cython.double) -> cython.double:
