@@ -127,6 +127,39 @@ def test_a_crowd_of_time_limits_of_which_most_are_met():
     assert found["time"] == 6500
 
 
+def test_limits_that_were_met_are_dropped_though_the_list_never_empties():
+    text = """
+        RESOURCE/R;
+             CREATE,0,,,100;
+        WAIT AWAIT(1),R,WITHIN(1E9);
+             ACT/WORK,1;
+             FREE,R;
+             ACT,,,WAIT;
+             CREATE,2,0.5;
+             TERM;
+        INIT,0,5000;
+    """
+    found = figures(text)
+    assert (found["activity.WORK.count"], found["file.1.timed_out"]) == (5000, 0)
+    assert found["file.1.mean_length"] == pytest.approx(99)
+
+
+def test_a_crowd_that_leaves_gives_the_list_back_to_the_few():
+    text = """
+        ATTRIBUTE,COPIES;
+              CREATE,,1;
+              ASSIGN,COPIES=900;
+              UNBATCH,COPIES;
+              ACT/CROWD,EXPON(0.001);
+              TERM;
+              CREATE,0,,,5;
+        AGAIN GOON;
+              ACT/LAP,EXPON(1),,AGAIN;
+        INIT,0,900;
+    """
+    assert ends_in_order(steps(text), 900) > 3000
+
+
 def test_turns_keep_their_order_in_a_crowd():
     """Statistics are cleared before the ordinary events of an instant, so all of those count."""
     found = figures(laps(900, "1+MOD(JOB,3)", 0, 66), warmup=60)

@@ -169,5 +169,5 @@ def test_the_memory_of_a_large_cell_is_freed_before_the_next_is_built(monkeypatc
     monkeypatch.setattr("netsim.experiment.tasks._BYTES_DISCARDED", 50_000)
     model = netsim.parse("PARAM,N=1;\nCREATE,0,,,N;\nQUEUE(1);")
     with uncollected():
-        model.sweep({"N": [2000, 2001, 2002]}, ["file.1.length"], runs=1, jobs=1)
+        model.sweep({"N": [2000, 2001, 2002]}, metrics=["file.1.length"], runs=1, jobs=1)
     assert alive == [0, 0, 0]
