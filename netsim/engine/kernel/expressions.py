@@ -463,7 +463,7 @@ class Ordinal(Binary):
         if not 1.0 <= index <= limit:
             raise Fault(
                 f"the index of {self.what} is {index:g}",
-                f"it must be from 1 to {limit:,.0f}{self.remedy if index > limit else ''}",
+                f"it must be from 1 to {limit:,.0f}" + (self.remedy if index > limit else ""),
                 self.place,
             )
         return index - 1.0

@@ -294,9 +294,9 @@ class Resource(Poller):
 
     @cython.cfunc
     def overfreed(self, units: cython.double) -> Fault:
+        verb = "is" if self.in_use.value == 1.0 else "are"
         return Fault(
-            f"{units:g} of {self.name} would be freed, but {self.in_use.value:g} "
-            f"{'is' if self.in_use.value == 1.0 else 'are'} in use",
+            f"{units:g} of {self.name} would be freed, but {self.in_use.value:g} {verb} in use",
             "free only what was seized, and use ALTER to add units",
         )
 
