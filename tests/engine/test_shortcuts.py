@@ -127,6 +127,16 @@ def test_the_exponential_is_within_a_few_units_of_the_last_place():
             assert abs(kernel.exponential_variate(u) - exact) <= 4 * math.ulp(exact)
 
 
+def test_so_is_the_power_of_e():
+    for x in [0.0, 1e-300, *(n / 7.3 for n in range(-5100, 5100))]:
+        assert abs(kernel.series_exp(x) - math.exp(x)) <= 2 * math.ulp(math.exp(x))
+
+
+def test_the_widest_lognormal_is_still_a_number():
+    found = figures("CREATE,1,,,500;\nCOLCT(X),RLOGN(1E-100,1E300);")
+    assert 0 <= found["colct.X.min"] <= found["colct.X.max"] < 1e-100
+
+
 def test_a_long_run_comes_up_for_air_and_that_changes_nothing(monkeypatch):
     text = "CREATE,EXPON(1);\nQUEUE;\nACT,EXPON(0.9);\nCOLCT(T),BETWEEN;\nINIT,0,2000;"
     network = netsim.parse(text)._lowered.stages[0]

@@ -92,4 +92,4 @@ from netsim.engine.kernel.statistics import Histogram, Level, Meter, Persistent,
 from netsim.engine.kernel.steps import Part, Step, Stop, Watcher
 from netsim.engine.kernel.streams import Stream
 from netsim.engine.kernel.timers import Alarm, Sampler, Shift
-from netsim.engine.kernel.variates import exponential_variate, normal_quantile
+from netsim.engine.kernel.variates import exponential_variate, normal_quantile, series_exp

@@ -79,14 +79,13 @@ class Exit(Way):
             self.released.send(0.0)
 
     @cython.cfunc
-    @cython.inline
     def arrive(self, e: cython.int) -> cython.int:
         self.announce()
         taken = self.choose(e)
         if taken == 0:
             self.lose(e)
             return 0
-        if taken > 1 and (self.delays or self.run.tracing or self.entities.holding[e]):
+        if taken > 1 and (self.delays or self.run.tracing or self.run.preempting is not None):
             return self.split(e, taken)
         last: cython.int = 0
         for i in range(1, taken):

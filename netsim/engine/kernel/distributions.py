@@ -8,7 +8,7 @@ from netsim.engine.kernel import cython
 from netsim.engine.kernel.arrays import FEW, few, zeros
 from netsim.engine.kernel.expressions import Constant, Expression, Stocked
 from netsim.engine.kernel.faults import Fault
-from netsim.engine.kernel.native import Doubles, exp, floor, isfinite, log, pow, sqrt
+from netsim.engine.kernel.native import Doubles, floor, isfinite, log, pow, sqrt
 from netsim.engine.kernel.run import Run
 from netsim.engine.kernel.state import Store
 from netsim.engine.kernel.streams import Stream
@@ -18,6 +18,7 @@ from netsim.engine.kernel.variates import (
     gamma_variate,
     normal_quantile,
     poisson_variate,
+    series_exp,
 )
 
 
@@ -198,25 +199,22 @@ class Lognormal(Distribution):
         if mean <= 0.0:
             self.sigma = 0.0
             return mean == 0.0 and deviation == 0.0
-        self.sigma = sqrt(log(1.0 + (deviation / mean) * (deviation / mean)))
+        # The bound keeps every power within what `series_exp` takes.
+        self.sigma = sqrt(log(1.0 + min((deviation / mean) * (deviation / mean), 1e308)))
         return deviation >= 0.0
 
     @cython.cfunc
     def draw(self, u: cython.double) -> cython.double:
-        return self.from_normal(normal_quantile(u))
+        return self.given[0] * series_exp(self.sigma * (normal_quantile(u) - 0.5 * self.sigma))
 
     @cython.cfunc
     def draw_all(self, count: cython.int) -> None:
+        mean = self.given[0]
+        sigma = self.sigma
         for i in range(count):
             self.stock[i] = normal_quantile(self.stock[i])
         for i in range(count):
-            self.stock[i] = self.from_normal(self.stock[i])
-
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def from_normal(self, z: cython.double) -> cython.double:
-        return self.given[0] * exp(self.sigma * (z - 0.5 * self.sigma))
+            self.stock[i] = mean * series_exp(sigma * (self.stock[i] - 0.5 * sigma))
 
 
 @cython.cclass

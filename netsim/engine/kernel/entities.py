@@ -112,7 +112,9 @@ class Entities:
         """A new entity with the same attributes."""
         e = self.occupy()
         self.enlist(e)
-        for i in range(self.width):
+        i = self.width
+        while i:
+            i -= 1
             self.values[e * self.width + i] = self.values[original * self.width + i]
         return e
 

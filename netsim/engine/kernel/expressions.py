@@ -51,11 +51,17 @@ class Expression:
         if self.is_constant:
             return self.number
         if self.is_attribute:
-            return self.entities.values[e * self.entities.width + self.offset]
+            return self.attribute(e)
         if self.in_stock:
             self.in_stock -= 1
             return cython.cast(Stocked, self).stock[self.in_stock]
         return self.work_out(e)
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def attribute(self, e: cython.int) -> cython.double:
+        return self.entities.values[e * self.entities.width + self.offset]
 
     @cython.cfunc
     def work_out(self, e: cython.int) -> cython.double:
@@ -266,7 +272,7 @@ class Within(Unary):
     @cython.cfunc
     @cython.inline
     def test(self, e: cython.int) -> cython.bint:
-        value = self.operand.value(e)
+        value = self.operand.attribute(e) if self.operand.is_attribute else self.operand.value(e)
         if self.low <= value <= self.high:
             return True
         if value != value:

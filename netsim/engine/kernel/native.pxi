@@ -50,6 +50,13 @@ cdef inline double exponent(double x) noexcept:
     return number.value - (4503599627370496.0 + 1023.0)
 
 
+cdef inline double power_of_two(double n) noexcept:
+    cdef Number number
+    number.value = n + (4503599627370496.0 + 1023.0)
+    number.bits <<= 52
+    return number.value
+
+
 cdef extern from *:
     """
     #ifdef __GNUC__

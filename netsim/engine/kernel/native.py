@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 __all__ = [
     "INFINITY", "NAN", "Cells", "Doubles", "FewDoubles", "FewInts", "Ints", "Longs", "binade",
     "cell_memory", "cells_in", "cos", "exp", "exponent", "fabs", "floor", "fmod", "isfinite", "log",
-    "pow", "prefetch", "sin", "sqrt", "wrap",
+    "pow", "power_of_two", "prefetch", "sin", "sqrt", "wrap",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -64,6 +64,11 @@ def binade(x: float) -> float:
 def exponent(x: float) -> float:
     """Which power of two that is."""
     return math.frexp(x)[1] - 1.0
+
+
+def power_of_two(n: float) -> float:
+    """For a whole number from -1022 to 1023."""
+    return math.ldexp(1.0, int(n))
 
 
 def prefetch(address: object) -> None:

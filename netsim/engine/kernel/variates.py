@@ -7,7 +7,7 @@ numbers stay in step. What a rejection method needs beyond that comes from `spar
 from __future__ import annotations
 
 from netsim.engine.kernel import cython
-from netsim.engine.kernel.native import binade, exp, exponent, fabs, floor, log, sqrt
+from netsim.engine.kernel.native import binade, exp, exponent, fabs, floor, log, power_of_two, sqrt
 from netsim.engine.kernel.streams import Stream
 
 
@@ -67,6 +67,24 @@ def exponential_variate(u: cython.double) -> cython.double:
     middle = (2.0 / 9.0 + z * (2.0 / 11.0)) + w * (2.0 / 13.0 + z * (2.0 / 15.0))
     high = 2.0 / 17.0 + z * (2.0 / 19.0)
     return s * (low + w * w * (middle + w * w * high)) - exponent(power) * 0.6931471805599453
+
+
+@cython.ccall
+@cython.inline
+@cython.exceptval(check=False)
+def series_exp(x: cython.double) -> cython.double:
+    """e to a power from -700 to 700, in the same manner."""
+    whole = (x * 1.4426950408889634 + 6755399441055744.0) - 6755399441055744.0
+    # log(2) is in two parts, of which the first multiplies exactly.
+    r = (x - whole * 0.693359375) + whole * 2.1219444005469057e-4
+    s = r * r
+    t = s * s
+    low = (1.0 / 2.0 + r * (1.0 / 6.0)) + s * (1.0 / 24.0 + r * (1.0 / 120.0))
+    middle = (1.0 / 720.0 + r * (1.0 / 5040.0)) + s * (1.0 / 40320.0 + r * (1.0 / 362880.0))
+    high = (1.0 / 3628800.0 + r * (1.0 / 39916800.0)) + s * (
+        1.0 / 479001600.0 + r * (1.0 / 6227020800.0)
+    )
+    return (1.0 + (r + s * (low + t * (middle + t * high)))) * power_of_two(whole)
 
 
 @cython.cfunc
