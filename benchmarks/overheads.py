@@ -49,7 +49,7 @@ def crusader(quick: bool) -> Iterator[Row]:
             "whole": partial(seconds, partial(study, runs, None)),
             "empty": partial(seconds, partial(study, runs, 0)),
         },
-        rounds=1 if quick else 3,
+        rounds=1 if quick else 5,
     )
     measured = f"{duration(times.median('empty'))} of {duration(times.median('whole'))}"
     share = 100 * times.ratio("empty", "whole")
@@ -70,7 +70,7 @@ def startup(quick: bool) -> Iterator[Row]:
             for name, c in commands.items()
         }
         in_turns(measures, 1)  # fills the caches
-        times = in_turns(measures, 3 if quick else 11)
+        times = in_turns(measures, 3 if quick else 21)
     for name, measure, target in (
         ("run", "`netsim run models/sstow.net --runs 1`", 2),
         ("check", "`netsim check` on a 1,400-line deck", 3),

@@ -21,4 +21,6 @@ def uncollected() -> Iterator[None]:
 
 def collect_seldom() -> None:
     """For a process of our own, in which nearly all that is made is kept to the end."""
+    # Or the imports would be gone through once more on the way out.
+    gc.freeze()
     gc.set_threshold(100_000)

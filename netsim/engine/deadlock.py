@@ -54,6 +54,7 @@ class Deadlocks:
             built: name for name, built in assembly.parts.resources.items()
         }
         self.altered = network.resources_at(Alter)
+        self.shifts = any(resource.shift for resource in network.resources.values())
         self.gathers = any(network.each(Batch, Accumulate))
         self.awaits = {
             node: built
@@ -86,8 +87,7 @@ class Deadlocks:
 
     def stall(self, waiters: dict[int, Waiter]) -> Diagnostic | None:
         """A holder that could be served, but that no poll will ever reach."""
-        shifts = any(resource.shift for resource in self.network.resources.values())
-        if not self.run.at_rest() or (shifts and self.network.until is not None):
+        if not self.run.at_rest() or (self.shifts and self.network.until is not None):
             return None
         for e, waiter in sorted(waiters.items(), key=lambda item: item[1].since):
             node = self.network.nodes[waiter.node]

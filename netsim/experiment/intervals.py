@@ -44,9 +44,11 @@ def _pairs(values: Sequence[float]) -> list[Sequence[float]]:
     return [pair for pair in found if pair]
 
 
+def _unbounded(values: Sequence[float]) -> bool:
+    return not math.isfinite(sum(values)) and any(map(math.isinf, values))
+
+
 def _mean(values: Sequence[float]) -> float:
-    if values[0] == values[-1] and values.count(values[0]) == len(values):
-        return values[0]
     try:
         return math.fsum(values) / len(values)
     except OverflowError:
@@ -59,12 +61,13 @@ def estimate(values: Sequence[float], paired: bool = False) -> tuple[float, floa
     count = len(defined)
     if not count:
         return math.nan, math.nan, math.nan, 0
-    if not math.isfinite(sum(defined)) and any(map(math.isinf, defined)):
+    constant = defined[0] == defined[-1] and defined.count(defined[0]) == count
+    if math.isinf(defined[0]) if constant else _unbounded(defined):
         return sum(defined), math.nan, math.nan, 0
-    mean = _mean(defined)
+    mean = defined[0] if constant else _mean(defined)
     if count == 1:
         return mean, math.nan, math.nan, 0
-    deviation = math.dist(defined, [mean] * count) / math.sqrt(count - 1)
+    deviation = 0.0 if constant else math.dist(defined, [mean] * count) / math.sqrt(count - 1)
     if not paired:
         return mean, deviation, deviation / math.sqrt(count), count - 1
     # The error of a ratio of sums. It is that of the pairs' means when every pair is whole.
