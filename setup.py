@@ -47,7 +47,7 @@ class BuildEngine(build_ext):
             extension.extra_compile_args = [
                 "-O2",
                 "-g0",
-                "-Wno-unused",
+                "-Wno-unused-function",
                 "-fno-plt",
                 # Loops gain by vectors, but neighbouring fields that are written apart lose.
                 "-ftree-vectorize",

@@ -164,7 +164,7 @@ class State:
         """A uniform number between 0 and 1, from the hooks' own stream or from stream 1 to 10."""
         if stream is not None and stream not in self._numbered:
             raise LookupError("a hook can draw from streams 1 to 10")
-        return (self._stream if stream is None else self._numbered[stream]).draw()
+        return (self._stream if stream is None else self._numbered[stream]).uniform()
 
     def schedule(
         self, code: int, delay: float, attributes: Attributes | Entity | None = None
@@ -203,13 +203,13 @@ class State:
             raise LookupError(f"entity {entity.number} is not in file {key_of(file)}")
         entity._remains = entity._values()
         found.withdraw(entity._slot)
-        self._run.remove(entity._slot)
+        self._run.destroy(entity._slot)
         return entity
 
     def free(self, resource: Name, units: int = 1) -> None:
         self._interfere("free")
         found = self._names.resource(resource)
-        found.release(self._slot, _whole(units, 0), self._keeper)
+        found.free(self._slot, _whole(units, 0), self._keeper)
         found.poll()
 
     def alter(self, resource: Name, change: int) -> None:

@@ -96,8 +96,8 @@ class Distribution(Stocked):
         for i in range(count - 1, -1, -1):
             self.stock[i] = self.stream.uniform()
         self.draw_all(count)
-        self.in_stock = count - 1
-        return self.stock[count - 1]
+        self.in_stock = count
+        return self.take()
 
     @cython.cfunc
     def draw_all(self, count: cython.int) -> None:

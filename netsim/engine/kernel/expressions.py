@@ -53,8 +53,7 @@ class Expression:
         if self.is_attribute:
             return self.attribute(e)
         if self.in_stock:
-            self.in_stock -= 1
-            return cython.cast(Stocked, self).stock[self.in_stock]
+            return cython.cast(Stocked, self).take()
         return self.work_out(e)
 
     @cython.cfunc
@@ -73,8 +72,7 @@ class Expression:
     def sample(self, e: cython.int) -> cython.double:
         """As `value`, where it is likely to be random."""
         if self.in_stock:
-            self.in_stock -= 1
-            return cython.cast(Stocked, self).stock[self.in_stock]
+            return cython.cast(Stocked, self).take()
         return self.value(e)
 
     @cython.cfunc
@@ -108,6 +106,13 @@ class Stocked(Expression):
 
     batch: cython.int  # how many to work out next time
     stock: FewDoubles
+
+    @cython.cfunc
+    @cython.final
+    @cython.inline
+    def take(self) -> cython.double:
+        self.in_stock -= 1
+        return self.stock[self.in_stock]
 
     @cython.cfunc
     @cython.final

@@ -277,10 +277,7 @@ class Resource(Poller):
             if self.run.tracing:
                 self.run.trace(e, node.name, "seizes", self.name, units)
 
-    def release(self, e: cython.int, units: cython.double, node: Step) -> None:
-        self.free(e, units, node)
-
-    @cython.cfunc
+    @cython.ccall
     @cython.inline
     def free(self, e: cython.int, units: cython.double, node: Step) -> None:
         """The caller polls afterwards."""

@@ -368,10 +368,7 @@ class Run:
                 last = twin
                 member = entities.after[member]
 
-    def remove(self, e: cython.int) -> None:
-        self.destroy(e)
-
-    @cython.cfunc
+    @cython.ccall
     @cython.inline
     def destroy(self, e: cython.int) -> None:
         if self.entities.holding[e] | self.entities.members[e]:

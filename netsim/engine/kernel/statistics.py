@@ -56,9 +56,7 @@ class Level(Part):
     @cython.inline
     def rise(self, change: cython.double) -> None:
         self.accrue()
-        self.value += change
-        self.most = max(self.most, self.value)
-        self.announce()
+        self.jump(change)
 
     @cython.cfunc
     @cython.final

@@ -5,9 +5,9 @@ from __future__ import annotations
 from netsim.engine.kernel import cython
 from netsim.engine.kernel.native import wrap
 
+ALL_ONES = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
 GOLDEN = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 FIRST_MIX = cython.declare(cython.ulonglong, 0xBF58476D1CE4E5B9)
-ALL_ONES = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
 SECOND_MIX = cython.declare(cython.ulonglong, 0x94D049BB133111EB)
 
 
@@ -56,10 +56,7 @@ class Stream:
         self.d = scramble(self.c)
         self.mirror = ALL_ONES if mirrored != self.inverted else 0
 
-    def draw(self) -> float:
-        return self.uniform()
-
-    @cython.cfunc
+    @cython.ccall
     @cython.inline
     @cython.exceptval(check=False)
     def uniform(self) -> cython.double:
